@@ -1,0 +1,1 @@
+"""Epidemic early warning, region by region."""

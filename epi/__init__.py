@@ -1,0 +1,1 @@
+"""Pure functions on arrays: indicators, fits and rules. No I/O."""

@@ -1,0 +1,87 @@
+"""Moving-window helpers. Arrays have a row per region and a column per day; NaN is unknown."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Ints = NDArray[np.integer[Any]]
+
+_Scalar = TypeVar("_Scalar", bound=np.generic)
+
+NEVER = 1 << 20
+"""The `days_since` of something that has not happened."""
+
+
+def shift(x: NDArray[_Scalar], days: int, fill: float = np.nan) -> NDArray[_Scalar]:
+    """Each day gets the value of `days` earlier, or later if negative."""
+    moved = np.empty_like(x)
+    if days > 0:
+        moved[..., :days], moved[..., days:] = fill, x[..., :-days]
+    elif days < 0:
+        moved[..., days:], moved[..., :days] = fill, x[..., -days:]
+    else:
+        moved[...] = x
+    return moved
+
+
+def trailing(combine: np.ufunc, x: NDArray[_Scalar], days: int, fill: float) -> NDArray[_Scalar]:
+    """Fold each day's last `days` values, by doubling the window.
+
+    A running sum would be as quick, but its rounding depends on where the array starts, and a
+    day's indicators must not.
+    """
+    if days == 1:
+        return x
+    half = trailing(combine, x, days // 2, fill)
+    folded: NDArray[_Scalar] = combine(half, shift(half, days // 2, fill))
+    if days % 2:
+        combine(folded, shift(x, days - 1, fill), out=folded)
+    return folded
+
+
+def trailing_sum(x: Floats, days: int) -> Floats:
+    """The sum of the last `days` values; unknown if any of them is."""
+    return trailing(np.add, x, days, np.nan)
+
+
+def any_in_last(mask: Bools, days: int) -> Bools:
+    return trailing(np.logical_or, mask, days, False)
+
+
+def ahead(combine: np.ufunc, x: NDArray[_Scalar], days: int, fill: float) -> NDArray[_Scalar]:
+    """Fold the `days` values after each day."""
+    return shift(trailing(combine, x[..., ::-1], days, fill)[..., ::-1], -1, fill)
+
+
+def days_since(mask: Bools) -> Ints:
+    """Days since the mask last held: 0 on such a day, NEVER or more before the first."""
+    day = np.arange(mask.shape[-1], dtype=np.int32)
+    return day - np.maximum.accumulate(np.where(mask, day, np.int32(-NEVER)), axis=-1)
+
+
+def look_back(x: NDArray[_Scalar], days: Ints) -> NDArray[_Scalar]:
+    """Each cell gets the value its own number of `days` earlier, stopping at the first column."""
+    return np.take_along_axis(x, np.maximum(np.arange(x.shape[-1]) - days, 0), axis=-1)
+
+
+def carry_forward(x: Floats, limit: int = NEVER - 1) -> Floats:
+    """Fill unknown days with the last known value, for at most `limit` days."""
+    age = days_since(~np.isnan(x))
+    return np.where(age <= limit, look_back(x, age), np.nan)
+
+
+def last_index(mask: Bools) -> Ints:
+    """Each row's last column where the mask holds, or -1."""
+    return np.where(mask.any(axis=-1), mask.shape[-1] - 1 - mask[..., ::-1].argmax(axis=-1), -1)
+
+
+def zero_if_unknown(x: Floats) -> Floats:
+    return np.where(np.isnan(x), 0.0, x)
+
+
+def divide(numerator: Floats, denominator: Floats) -> Floats:
+    """The quotient, unknown unless the denominator is positive."""
+    return numerator / np.where(denominator > 0, denominator, np.nan)

@@ -1,0 +1,96 @@
+"""A dataset's constants. The defaults are the BIOCOMSC group's, for COVID-19 cases."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+RhoVariant = Literal["smoothed", "mean-of-7", "both"]
+Watchable = Literal["epg", "a14", "a7", "rho7", "degree", "icu", "icu_rate", "hospital", "hospital_rate"]
+Positive = Annotated[float, Meta(gt=0)]
+Hold = Annotated[int, Meta(ge=1, le=14)]
+
+COVID_EPG_BANDS = (30.0, 100.0)
+COVID_DEGREE_BOUNDS = (0.1, 0.5, 1.25, 2.0, 3.0, 5.0, 8.0, 14.0)
+
+_EU = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
+BUILT_IN_GROUPS = {"EU+EFTA+UK": (*_EU.split(), "CH", "IS", "LI", "NO", "GB")}
+
+
+class Threshold(Struct, frozen=True, forbid_unknown_fields=True):
+    """An operator's or a subscriber's own rule: an indicator over, or under, a value."""
+
+    name: Annotated[str, Meta(pattern=r"^[a-z0-9][a-z0-9_.<>-]{0,31}$")]
+    indicator: Watchable
+    above: float | None = None
+    below: float | None = None
+    clear: float | None = None
+    """Where it resolves; a tenth short of the threshold unless given."""
+    hold: Hold = 1
+    clear_hold: Hold = 3
+
+    def __post_init__(self) -> None:
+        if (self.above is None) == (self.below is None):
+            raise ValueError(f"rule {self.name} needs either `above` or `below`")
+        if self.clear is not None and (self.clear - self.limit) * self.direction > 0:
+            raise ValueError(f"rule {self.name} would clear at {self.clear:g}, past its own threshold")
+
+    @property
+    def limit(self) -> float:
+        return self.above if self.above is not None else self.below or 0.0
+
+    @property
+    def direction(self) -> int:
+        return 1 if self.above is not None else -1
+
+
+class Method(Struct, frozen=True, forbid_unknown_fields=True):
+    """One `[datasets.NAME]` table of rho7.toml."""
+
+    label: str | None = None
+    signal: Literal["cases", "admissions", "rate", "deaths", "icu_admissions"] | None = None
+    rho: RhoVariant = "smoothed"
+    epg_bands: tuple[Positive, Positive] | None = None
+    degree_bounds: Annotated[tuple[Positive, ...], Meta(min_length=8, max_length=8)] | None = None
+    few_cases: float = 12
+    icu_high: Positive = 10
+    stale_days: Annotated[int, Meta(ge=1, le=20)] = 7
+    """Weekly series get a week more."""
+    serial_interval: tuple[Positive, Positive] = (4.7, 2.9)
+    """Mean and standard deviation, in days."""
+    lethality: Annotated[float, Meta(gt=0, le=1)] = 0.01
+    days_to_death: Annotated[int, Meta(ge=1, le=60)] = 18
+    fatality_lag: Annotated[int, Meta(ge=0, le=60)] = 21
+    rules: tuple[Threshold, ...] = ()
+    groups: dict[str, Annotated[tuple[str, ...], Meta(min_length=1)]] = {}
+
+    def __post_init__(self) -> None:
+        for name in ("epg_bands", "degree_bounds"):
+            if any(low >= high for low, high in pairwise(getattr(self, name) or ())):
+                raise ValueError(f"{name} must increase")
+
+    def bands(self, counted: str) -> tuple[float, float] | None:
+        """The EPG at which risk turns intermediate and high.
+
+        The defaults would call the worst week of influenza admissions low, so only cases get them.
+        """
+        return self.epg_bands or (COVID_EPG_BANDS if counted == "cases" else None)
+
+    def degrees(self, counted: str) -> tuple[float, ...] | None:
+        return self.degree_bounds or (COVID_DEGREE_BOUNDS if counted == "cases" else None)
+
+    @property
+    def all_groups(self) -> dict[str, tuple[str, ...]]:
+        return BUILT_IN_GROUPS | self.groups
+
+
+@dataclass(frozen=True)
+class Methods:
+    """The method of every dataset; one that is not configured has the defaults."""
+
+    configured: Mapping[str, Method] = field(default_factory=dict)
+
+    def __getitem__(self, dataset: str) -> Method:
+        return self.configured.get(dataset) or Method()

@@ -1,0 +1,1 @@
+"""Planning models: what it would take, rather than what is happening."""

@@ -1,0 +1,74 @@
+"""Which days get a row in `series` and `status`, and the rows' values."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rho7.epi.arrays import Bools, Floats, Ints, last_index
+from rho7.epi.assessment import Assessment
+from rho7.epi.columns import Column
+from rho7.epi.flags import Flag, flag_names
+from rho7.epi.growth import RISKS
+
+
+def series_days(assessment: Assessment) -> Bools:
+    """Days with any value, and the days missing inside a series."""
+    pulse = assessment.pulse
+    inside = pulse.running & pulse.due & (np.arange(pulse.age.shape[1]) < last_index(pulse.reported)[:, None])
+    return np.asarray(_any_value(assessment) | inside)
+
+
+def status_days(assessment: Assessment, day: int, *, or_later: bool) -> tuple[Ints, Ints, Bools]:
+    """Per region on `day`: the column to show (or -1), that of its last report, and if that is stale.
+
+    A stale region is shown on the last day of its other signals, if those are still fresh.
+    """
+    pulse, days = assessment.pulse, assessment.panel.days
+    allowed = (days <= day) | or_later
+    last_report = last_index(pulse.reported & allowed)
+    last_value = last_index(_any_value(assessment) & allowed)
+    weekly = pulse.weekly[np.arange(len(last_report)), last_report]
+    limit = assessment.method.stale_days + 7 * weekly
+    stale = (day - days[np.where(last_report < 0, last_value, last_report)] > limit) & (last_value >= 0)
+    shown = np.where(
+        pulse is assessment.cadence, last_index(~assessment.silent & pulse.running & allowed), last_report
+    )
+    other_signals_go_on = (day - days[last_value] <= limit) & stale
+    shown = np.where(other_signals_go_on | (last_report < 0), last_value, np.where(stale, last_report, shown))
+    return shown, last_report, stale
+
+
+def cells(
+    assessment: Assessment, columns: Sequence[Column], rows: Ints, days: Ints, withheld: Bools | None = None
+) -> dict[str, list[Any]]:
+    """The columns and flags at the given cells, as plain values. `withheld` cells keep only the count."""
+    table: dict[str, list[Any]] = {}
+    for column in columns:
+        values = column.compute(assessment)[rows, days]
+        if withheld is not None and column.name != "cases":
+            values = np.where(withheld, np.nan, values)
+        table[column.name] = plain(values, whole=column.decimals == 0)
+    if "risk" in table:
+        table["risk"] = [None if level is None else RISKS[level] for level in table["risk"]]
+    flags = assessment.flags[rows, days]
+    if withheld is not None:
+        flags = np.where(withheld, np.uint16(Flag.STALE), flags)
+    table["flags"] = [flag_names(bits) for bits in flags.tolist()]
+    return table
+
+
+def plain(values: Floats, *, whole: bool = False) -> list[Any]:
+    """Python numbers, with None for unknown. With `whole`, 12.0 becomes 12."""
+    boxed = values.astype(object)
+    known = np.isfinite(values)
+    if whole:
+        integral = known & (values == np.floor(values))
+        boxed[integral] = values[integral].astype(np.int64).astype(object)
+    boxed[~known] = None
+    numbers: list[Any] = boxed.tolist()
+    return numbers
+
+
+def _any_value(assessment: Assessment) -> Bools:
+    return np.asarray(np.logical_or.reduce([~np.isnan(x) for x in assessment.panel.signals.values()]))

@@ -1,0 +1,1 @@
+"""Charts, the situation report and the HTTP API."""
