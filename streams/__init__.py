@@ -1,0 +1,1 @@
+"""Messages, topics, feed readers and the Kafka publisher."""

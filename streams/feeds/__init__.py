@@ -1,0 +1,1 @@
+"""One reader for surveillance files, and a declaration per published format."""

@@ -1,0 +1,43 @@
+"""A region's history as messages in the packed form."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import msgspec
+import numpy as np
+
+from rho7.epi.arrays import Floats
+from rho7.epi.days import to_date
+from rho7.streams.events import FORMAT
+from rho7.streams.history import History
+from rho7.streams.limits import LARGEST_MESSAGE
+from rho7.streams.topics import Outgoing, Topic, region_key
+
+ATTRIBUTES = ("name", "parent", "population", "code", "label", "source")
+
+
+def pack(history: History, issued: date | None = None) -> Iterator[Outgoing]:
+    """One message, unless it would be too large for Kafka."""
+    message: dict[str, object] = {"format": FORMAT, "dataset": history.dataset, "region": history.region}
+    message |= {name: value for name in ATTRIBUTES if (value := getattr(history, name))}
+    if issued:
+        message["issued"] = issued
+    if len(history.days):
+        offsets = history.days - history.days[0]
+        step = 7 if len(offsets) > 1 and not (offsets % 7).any() else 1
+        series = {signal: _spread(values, offsets // step) for signal, values in history.values.items()}
+        message |= {"start": to_date(history.days[0]), "step": step, "series": series}
+    value = msgspec.json.encode(message)  # NaN becomes null
+    if len(value) <= LARGEST_MESSAGE:
+        yield Outgoing(Topic.DATAPOINTS, region_key(history.dataset, history.region), value)
+    else:
+        half = len(history.days) // 2
+        yield from pack(history.select(slice(half)), issued)
+        yield from pack(history.select(slice(half, None)), issued)
+
+
+def _spread(values: Floats, positions: np.ndarray) -> list[float]:
+    dense = np.full(positions[-1] + 1, np.nan)
+    dense[positions] = values
+    spread: list[float] = dense.tolist()
+    return spread
