@@ -1,0 +1,122 @@
+"""What is kept about each region beside its values."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any, NamedTuple
+
+import msgspec
+from msgspec import Struct
+
+from rho7.epi.signals import SIGNALS, stand_in
+from rho7.state import keys
+from rho7.state.store import Store, Write
+
+
+class Standing(NamedTuple):
+    """A rule's present level, and the day it got there."""
+
+    level: int = 0
+    since: int = -1
+
+
+class Region(Struct, array_like=True, gc=False):
+    """Stored by position: append fields, with defaults."""
+
+    id: str
+    version: int = 0
+    counts_version: int = 0
+    """The version at which anything that a fit or forecast uses last changed."""
+    attributes: dict[str, tuple[int, int, Any]] = {}
+    """Per attribute: the issue and day that gave it, and its value."""
+    signals: int = 0
+    """A bit for each signal ever reported."""
+    counted: str = "cases"
+    first: int = 0
+    last: int = -1
+    """The first and last day of any value."""
+    last_report: int | None = None
+    """The last day of the main signal, or of its stand-in."""
+    silent_since: int | None = None
+    totals: dict[int, float] = {}
+    """The main signal's total before each block."""
+    standings: dict[str, Standing] = {}
+    method: int = 0
+    """A checksum of the method that the standings follow from."""
+    members: tuple[str, ...] = ()
+    """Of a group: the members that have data."""
+    all_present: bool = True
+
+    def attribute(self, name: str) -> Any:
+        return self.attributes[name][2] if name in self.attributes else None
+
+    @property
+    def name(self) -> str:
+        return self.attribute("name") or self.id
+
+    @property
+    def population(self) -> float | None:
+        population: float | None = self.attribute("population")
+        return population
+
+    @property
+    def days(self) -> range:
+        return range(self.first, self.last + 1)
+
+    @property
+    def stand_in(self) -> str | None:
+        return stand_in(signal_names(self.signals), self.counted)
+
+
+class Place(Struct, array_like=True, frozen=True):
+    """The little that a search for a region needs."""
+
+    id: str
+    name: str
+    parent: str | None
+    code: str | None
+    members: tuple[str, ...]
+
+    @classmethod
+    def of(cls, region: Region) -> "Place":
+        return cls(
+            region.id, region.name, region.attribute("parent"), region.attribute("code"), region.members
+        )
+
+
+_decode_region = msgspec.msgpack.Decoder(Region).decode
+_decode_place = msgspec.msgpack.Decoder(Place).decode
+_encode = msgspec.msgpack.Encoder().encode
+
+
+@cache
+def signal_names(bits: int) -> frozenset[str]:
+    return frozenset(signal for code, signal in enumerate(SIGNALS) if bits >> code & 1)
+
+
+def read_regions(store: Store, dataset: str, ids: Iterable[str] | None = None) -> dict[str, Region]:
+    return {id: _decode_region(blob) for id, blob in store.fields(keys.regions(dataset), ids).items()}
+
+
+def write_regions(write: Write, dataset: str, regions: Iterable[Region]) -> None:
+    """Store regions whose version is one more than was read, unless another writer got there first."""
+    key = keys.versions(dataset)
+    regions = list(regions)
+    for region in regions:
+        write.expect(key, region.id, region.version - 1 or None)
+    write.set_fields(key, {region.id: region.version for region in regions})
+    write.set_fields(keys.regions(dataset), {region.id: _encode(region) for region in regions})
+
+
+def read_places(store: Store, dataset: str) -> dict[str, Place]:
+    return {id: _decode_place(blob) for id, blob in store.fields(keys.places(dataset)).items()}
+
+
+def places_version(store: Store, dataset: str) -> int:
+    """Rises whenever `read_places` would differ."""
+    return int(store.redis.get(keys.places_version(dataset)) or 0)
+
+
+def write_places(write: Write, dataset: str, places: list[Place]) -> None:
+    if places:
+        write.set_fields(keys.places(dataset), {place.id: _encode(place) for place in places})
+        write.add("INCR", keys.places_version(dataset))

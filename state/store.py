@@ -1,0 +1,88 @@
+"""The connection to Redis, the stored format's version, and the guarded atomic write."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from importlib.resources import files
+from itertools import chain
+from typing import Any
+
+from redis import Redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+from rho7.epi.errors import Refusal
+from rho7.state import keys
+
+FORMAT = 1
+
+Word = bytes | str | int | float
+
+_WORDS_PER_COMMAND = 4000  # Lua unpacks about 8,000 at most
+
+
+class Store:
+    """Safe to share between threads. Calls block: from a coroutine, use `asyncio.to_thread`."""
+
+    def __init__(self, url: str, **options: Any) -> None:
+        # No hidden retries: a write may have landed, so the caller has to read again first.
+        settings = {"socket_timeout": 60, "socket_connect_timeout": 5, "retry": Retry(NoBackoff(), 0)}
+        self.redis: Any = Redis.from_url(url, protocol=2, **settings | options)
+        self.check_format()
+
+    def check_format(self) -> None:
+        stored = self.redis.get(keys.FORMAT)
+        if stored is None:
+            self.redis.set(keys.FORMAT, FORMAT, nx=True)
+        elif int(stored) > FORMAT:
+            raise Refusal(
+                f"The stored data has format {int(stored)}, and this rho7 reads up to {FORMAT}. Upgrade rho7."
+            )
+
+    def run(self, script: str, *arguments: Word) -> Any:
+        """Run one of this package's Lua files."""
+        return self.redis.execute_command("EVAL", _source(script), 0, *arguments)
+
+    def fields(self, key: str, names: Iterable[str] | None = None) -> dict[str, bytes]:
+        """The named fields of a hash that exist, or all of them."""
+        if names is None:
+            return {name.decode(): value for name, value in self.redis.hgetall(key).items()}
+        wanted = list(names)
+        values = self.redis.hmget(key, wanted) if wanted else []
+        return {name: value for name, value in zip(wanted, values, strict=True) if value is not None}
+
+    def close(self) -> None:
+        self.redis.close()
+
+
+class Write:
+    """Commands that happen together, and only if what they were computed from is unchanged."""
+
+    def __init__(self) -> None:
+        self._guards: list[Word] = []
+        self._words: list[Word] = []
+
+    def expect(self, key: str, field: str, value: Word | None) -> None:
+        """Guard on a hash field; None expects it to be absent."""
+        self._guards += (key, field, "" if value is None else value)
+
+    def add(self, *words: Word) -> None:
+        self._words += (len(words), *words)
+
+    def add_many(self, command: str, key: str, words: Sequence[Word]) -> None:
+        """A command that takes any number of words, or pairs of them."""
+        for first in range(0, len(words), _WORDS_PER_COMMAND):
+            self.add(command, key, *words[first : first + _WORDS_PER_COMMAND])
+
+    def set_fields(self, key: str, fields: Mapping[str, Word]) -> None:
+        self.add_many("HSET", key, list(chain.from_iterable(fields.items())))
+
+    def commit(self, store: Store) -> bool:
+        """False if a guard failed; then nothing was written."""
+        return not self._words or bool(
+            store.run("commit.lua", len(self._guards) // 3, *self._guards, *self._words)
+        )
+
+
+@cache
+def _source(script: str) -> bytes:
+    return files("rho7.state").joinpath(script).read_bytes()
