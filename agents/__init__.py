@@ -1,0 +1,1 @@
+"""The Faust app, and the region, refit and notifier agents."""

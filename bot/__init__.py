@@ -1,0 +1,1 @@
+"""The bot: one set of commands, a module per messenger, and delivery."""

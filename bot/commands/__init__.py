@@ -1,0 +1,1 @@
+"""What the bot answers. No messenger appears here."""

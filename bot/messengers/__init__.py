@@ -1,0 +1,1 @@
+"""A module per messenger, each rendering the same answers."""
