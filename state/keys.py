@@ -5,6 +5,7 @@ DATASETS = "rho7:datasets"
 OUTBOX = "rho7:outbox"
 DEAD_LETTERS = "rho7:dead-letters"
 DUE_REVIEWS = "rho7:due-reviews"
+WAITING_CHATS = "rho7:deliveries:waiting"
 
 
 def _of(dataset: str, part: str) -> str:
@@ -43,9 +44,37 @@ def forecasts(dataset: str) -> str:
     return _of(dataset, "forecasts")
 
 
+def forecast_versions(dataset: str) -> str:
+    return _of(dataset, "forecast-versions")
+
+
 def values(dataset: str, block: int) -> str:
     return _of(dataset, f"values:{block}")
 
 
 def alerts(dataset: str, block: int) -> str:
     return _of(dataset, f"alerts:{block}")
+
+
+def queue(chat: str) -> str:
+    return f"rho7:deliveries:queue:{chat}"
+
+
+def bundle(chat: str) -> str:
+    return f"rho7:deliveries:bundle:{chat}"
+
+
+def bundle_progress(chat: str) -> str:
+    return f"rho7:deliveries:progress:{chat}"
+
+
+def bell(messenger: str) -> str:
+    return f"rho7:deliveries:bell:{messenger}"
+
+
+def lease(job: str) -> str:
+    return f"rho7:lease:{job}"
+
+
+def button(handle: str) -> str:
+    return f"rho7:button:{handle}"
