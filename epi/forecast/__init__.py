@@ -1,0 +1,1 @@
+"""The Gompertz fit, the default forecast, and their scores."""

@@ -1,0 +1,85 @@
+"""Each region's latest fit and forecast, kept ready by the refit agent, and those of other dates."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import msgspec
+
+from rho7.epi.assessment import Assessment
+from rho7.epi.forecast.outlook import latest_forecasts
+from rho7.epi.forecast.results import Forecast
+from rho7.epi.forecast.track_record import RECORD_WEEKS, TrackRecord, track_record
+from rho7.epi.forecast.windows import WINDOW
+from rho7.epi.method import Method
+from rho7.state import keys
+from rho7.state.panels import load_panels
+from rho7.state.regions import Region
+from rho7.state.store import Store, Write
+
+__all__ = [
+    "Forecast",
+    "TrackRecord",
+    "make_forecasts",
+    "read_forecasts",
+    "read_track_record",
+    "read_versions",
+    "write_forecasts",
+]
+
+_decode = msgspec.msgpack.Decoder(Forecast).decode
+_encode = msgspec.msgpack.Encoder().encode
+
+
+def read_forecasts(store: Store, dataset: str, ids: Iterable[str] | None = None) -> dict[str, Forecast]:
+    """A region that has no count, or still waits for its first refit, is left out."""
+    return {id: _decode(blob) for id, blob in store.fields(keys.forecasts(dataset), ids).items()}
+
+
+def read_versions(store: Store, dataset: str, ids: Iterable[str]) -> dict[str, int]:
+    """The `Region.counts_version` that each region was last refitted at."""
+    return {id: int(version) for id, version in store.fields(keys.forecast_versions(dataset), ids).items()}
+
+
+def write_forecasts(
+    write: Write,
+    dataset: str,
+    regions: Iterable[Region],
+    forecasts: Mapping[str, Forecast],
+    versions_read: Mapping[str, int],
+) -> None:
+    """Replace the regions' forecasts, unless another writer has done so since `versions_read`."""
+    key = keys.forecast_versions(dataset)
+    versions = {region.id: region.counts_version for region in regions}
+    for id in versions:
+        write.expect(key, id, versions_read.get(id))
+    write.set_fields(key, versions)
+    write.set_fields(keys.forecasts(dataset), {id: _encode(forecast) for id, forecast in forecasts.items()})
+    write.add_many("HDEL", keys.forecasts(dataset), [id for id in versions if id not in forecasts])
+
+
+def make_forecasts(
+    store: Store,
+    dataset: str,
+    regions: Iterable[Region],
+    method: Method,
+    *,
+    until: int | None = None,
+    as_of: int | None = None,
+) -> Iterator[tuple[Region, Forecast]]:
+    """Compute them from the stored values: of the days up to `until`, as issued by `as_of`."""
+    counted = [region for region in regions if not region.stand_in]
+    # A group's members are cleaned before the window is cut, and that looks further back.
+    for days, some in (
+        (WINDOW, [region for region in counted if not region.members]),
+        (3 * WINDOW, [region for region in counted if region.members]),
+    ):
+        last_days = days if until is None and as_of is None else None
+        for rows, panel in load_panels(store, dataset, some, last_days=last_days, until=until, as_of=as_of):
+            for row, forecast in latest_forecasts(Assessment(panel, method)).items():
+                yield rows[row], forecast
+
+
+def read_track_record(store: Store, dataset: str, region: Region, method: Method) -> TrackRecord | None:
+    """Worked out when asked for: it takes a dozen past forecasts, and few regions are ever looked at."""
+    for _, panel in load_panels(store, dataset, [region], last_days=3 * WINDOW + 7 * RECORD_WEEKS):
+        return track_record(Assessment(panel, method), 0)
+    return None
