@@ -1,0 +1,59 @@
+"""A chart as plain data, which `svg` draws for pages and `png` for chats."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from rho7.report.charts.axes import Axis
+
+Kind = Literal["line", "dashed", "thin", "dots", "rings", "diamonds", "squares", "bars", "band", "zone"]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """NaN leaves a gap. Layers are drawn in order, and those with a label make the legend."""
+
+    kind: Kind
+    x: ArrayLike
+    y: ArrayLike
+    colour: str
+    label: str = ""
+    base: ArrayLike = 0.0
+    """The lower edge of a band, which is translucent, or of a zone, which is not."""
+    width: float = 1.0
+    """Of a bar, along x."""
+
+
+@dataclass(frozen=True)
+class Note:
+    """A few words beside a point."""
+
+    x: float
+    y: float
+    text: str
+
+
+@dataclass(frozen=True)
+class Plot:
+    x: Axis
+    y: Axis
+    layers: Sequence[Layer]
+    notes: Sequence[Note] = ()
+    guide: float | None = None
+    """The height of a reference line."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    """What the chart shows, in words that also serve a reader who cannot see it."""
+    plots: Sequence[Plot] = ()
+    """Stacked over the same x. Without any, the caption says what is missing."""
+
+    @property
+    def legend(self) -> list[Layer]:
+        layers = (layer for plot in self.plots for layer in plot.layers if layer.label)
+        return list({layer.label: layer for layer in layers}.values())

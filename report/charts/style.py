@@ -1,0 +1,67 @@
+"""The colours of every chart, map and table, and Matplotlib figures in that style.
+
+Lines take the Okabe-Ito colours and scales run from light to dark, so both survive colour blindness
+and a grey printer.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from threading import Lock
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+INK = "#1c2733"
+MUTED = "#566472"
+GRID = "#e2e7ec"
+PALE = "#b4cde0"
+BLUE = "#0072b2"
+VERMILION = "#d55e00"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+PURPLE = "#cc79a7"
+SKY = "#56b4e9"
+LINES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
+DASHES = ("solid", "dashed", "dotted", "dashdot")
+"""To go with LINES, so that colour is never the only difference."""
+
+RISK_TINTS = {"low": "#e6f1f8", "intermediate": "#fdeab8", "high": "#f3b9a0"}
+HEAT = ("#fff7dc", "#fee39b", "#fdbb5a", "#f28634", "#c9480f", "#7f2704")
+COOL = ("#f1f7fc", "#cfe2f2", "#9dc6e3", "#62a3d1", "#2270b0", "#0b4079")
+TREND = ("#4393c3", "#b5d7e9", "#f2f0ea", "#fbc9a3", "#e8824a", "#a8330f")
+"""From falling fast, through steady, to growing fast."""
+
+FONT_SIZE = 11
+
+# Matplotlib's fonts and text layout are shared between figures.
+_drawing = Lock()
+
+
+@contextmanager
+def figure(
+    rows: int = 1, *, width: float = 6.0, height: float = 4.2
+) -> Iterator[tuple["Figure", list["Axes"]]]:
+    """Styled axes, one above another. Draw and call `to_png` inside the block; threads take turns."""
+    from matplotlib.figure import Figure
+
+    with _drawing:
+        sheet = Figure(figsize=(width, height), dpi=180, facecolor="white")
+        sheet.set_layout_engine("constrained", w_pad=0.1, h_pad=0.07)
+        stack = list(sheet.subplots(rows, sharex=True, squeeze=False)[:, 0])
+        for axes in stack:
+            axes.spines[["top", "right", "left"]].set_visible(False)
+            axes.spines["bottom"].set_color(MUTED)
+            axes.tick_params(colors=MUTED, labelsize=FONT_SIZE, left=False)
+            axes.grid(axis="y", color=GRID, linewidth=0.8)
+            axes.set_axisbelow(True)
+            axes.set_prop_cycle(color=LINES)
+        yield sheet, stack
+
+
+def to_png(sheet: "Figure") -> bytes:
+    buffer = BytesIO()
+    sheet.savefig(buffer, format="png", metadata={"Software": None})
+    return buffer.getvalue()
