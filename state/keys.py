@@ -78,3 +78,23 @@ def lease(job: str) -> str:
 
 def button(handle: str) -> str:
     return f"rho7:button:{handle}"
+
+
+CHATS = "rho7:chats"
+CHAT_TIMERS = "rho7:chat-timers"
+
+
+def ledger(chat: str) -> str:
+    return f"rho7:ledger:{chat}"
+
+
+def interests(dataset: str) -> str:
+    return _of(dataset, "interests")
+
+
+def audience(dataset: str, target: str) -> str:
+    return _of(dataset, f"audience:{target}")
+
+
+def announced(dataset: str) -> str:
+    return _of(dataset, "announced")
