@@ -70,6 +70,8 @@ class Method(Struct, frozen=True, forbid_unknown_fields=True):
         for name in ("epg_bands", "degree_bounds"):
             if any(low >= high for low, high in pairwise(getattr(self, name) or ())):
                 raise ValueError(f"{name} must increase")
+        if self.serial_interval[0] <= 1:
+            raise ValueError("the mean of serial_interval must be over 1 day")
 
     def bands(self, counted: str) -> tuple[float, float] | None:
         """The EPG at which risk turns intermediate and high.

@@ -1,6 +1,7 @@
 """Which days get a row in `series` and `status`, and the rows' values."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from rho7.epi.arrays import Bools, Floats, Ints, last_index
 from rho7.epi.assessment import Assessment
 from rho7.epi.columns import Column
 from rho7.epi.flags import Flag, flag_names
-from rho7.epi.growth import RISKS
+from rho7.epi.flows import reports
 
 
 def series_days(assessment: Assessment) -> Bools:
@@ -40,17 +41,31 @@ def status_days(assessment: Assessment, day: int, *, or_later: bool) -> tuple[In
 
 
 def cells(
-    assessment: Assessment, columns: Sequence[Column], rows: Ints, days: Ints, withheld: Bools | None = None
+    assessment: Assessment,
+    columns: Sequence[Column],
+    rows: Ints,
+    days: Ints,
+    withheld: Bools | None = None,
+    status_day: int | None = None,
 ) -> dict[str, list[Any]]:
-    """The columns and flags at the given cells, as plain values. `withheld` cells keep only the count."""
+    """The columns and flags at the given cells, as plain values. `withheld` cells keep only the count.
+
+    With a `status_day`, the columns are as known on that day: a signal that has report days of its
+    own is taken from its last report, unless that is stale.
+    """
+    today = None if status_day is None else np.maximum(days, status_day - assessment.panel.start)
+    as_known = assessment if today is None else _cut(assessment, int(today.max(initial=0)))
     table: dict[str, list[Any]] = {}
     for column in columns:
-        values = column.compute(assessment)[rows, days]
-        if withheld is not None and column.name != "cases":
-            values = np.where(withheld, np.nan, values)
-        table[column.name] = plain(values, whole=column.decimals == 0)
-    if "risk" in table:
-        table["risk"] = [None if level is None else RISKS[level] for level in table["risk"]]
+        computed = column.compute(as_known if column.hindsight else assessment)
+        if column.signal and today is not None:
+            reported, stale = _last_reports(assessment, column.signal, rows, today)
+            values = np.where(stale & (not column.lasting), np.nan, computed[rows, reported])
+        elif withheld is not None and column.name != "cases":
+            values = np.where(withheld, np.nan, computed[rows, days])
+        else:
+            values = computed[rows, days]
+        table[column.name] = _shown(column, values)
     flags = assessment.flags[rows, days]
     if withheld is not None:
         flags = np.where(withheld, np.uint16(Flag.STALE), flags)
@@ -68,6 +83,30 @@ def plain(values: Floats, *, whole: bool = False) -> list[Any]:
     boxed[~known] = None
     numbers: list[Any] = boxed.tolist()
     return numbers
+
+
+def _shown(column: Column, values: Floats) -> list[Any]:
+    numbers = plain(values, whole=column.decimals == 0)
+    if column.label is None:
+        return numbers
+    labels = {number: column.label(number) for number in set(numbers) - {None}}
+    return list(map(labels.get, numbers))
+
+
+def _last_reports(assessment: Assessment, signal: str, rows: Ints, today: Ints) -> tuple[Ints, Bools]:
+    """The column of each row's last report of a signal, and whether the next one is overdue."""
+    cadence = reports(assessment, signal)
+    newest = np.minimum(today, assessment.panel.shape[1] - 1)
+    reported = np.maximum(newest - cadence.age[rows, newest], 0)
+    limit = assessment.method.stale_days + 7 * cadence.weekly[rows, reported]
+    return reported, np.asarray(today - reported > limit)
+
+
+def _cut(assessment: Assessment, column: int) -> Assessment:
+    panel = assessment.panel
+    if column >= panel.shape[1] - 1:
+        return assessment
+    return replace(assessment, panel=panel.until(panel.start + column))
 
 
 def _any_value(assessment: Assessment) -> Bools:
