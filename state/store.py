@@ -6,7 +6,7 @@ from importlib.resources import files
 from itertools import chain
 from typing import Any
 
-from redis import Redis
+from redis import Redis, RedisError, exceptions
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
@@ -52,6 +52,13 @@ class Store:
 
     def close(self) -> None:
         self.redis.close()
+
+
+def is_outage(error: RedisError) -> bool:
+    """Whether waiting may help: Redis is away, starting, busy, read-only, or out of memory or disk."""
+    kinds = exceptions.ConnectionError, exceptions.TimeoutError, exceptions.ReadOnlyError
+    words = "MISCONF", "BUSY", "OOM", "maxmemory", "LOADING", "MASTERDOWN", "NOREPLICAS"
+    return isinstance(error, kinds) or any(word in str(error) for word in words)
 
 
 class Write:
