@@ -48,6 +48,10 @@ def apply(store: Store, batch: Batch, method: Method) -> list[outbox.Parcel]:
             return parcels
 
 
+def method_checksum(method: Method) -> int:
+    return zlib.crc32(msgspec.json.encode(method))
+
+
 @dataclass
 class _Update:
     store: Store
@@ -104,7 +108,7 @@ class _Update:
         np.maximum.at(last, row, day)
         np.bitwise_or.at(signals, row, 1 << self.points["signal"].astype(np.int64))
 
-        checksum = zlib.crc32(msgspec.json.encode(self.method))
+        checksum = method_checksum(self.method)
         groups = self.method.all_groups
         since, places = [], []
         spans = zip(first.tolist(), last.tolist(), signals.tolist(), strict=True)

@@ -26,8 +26,17 @@ def put(write: Write, messages: Sequence[Outgoing]) -> list[Parcel]:
     return [parcel]
 
 
-def clear(store: Store, parcel: Parcel) -> None:
-    store.redis.hdel(keys.OUTBOX, parcel.id)
+def post(store: Store, messages: Sequence[Outgoing], write: Write | None = None) -> list[Parcel]:
+    """Commit the messages, with an unguarded `write` if there is one."""
+    write = write or Write()
+    parcels = put(write, messages)
+    write.commit(store)
+    return parcels
+
+
+def clear(store: Store, parcels: Sequence[Parcel]) -> None:
+    if parcels:
+        store.redis.hdel(keys.OUTBOX, *(parcel.id for parcel in parcels))
 
 
 def waiting(store: Store, older_than: float = 0) -> list[str]:

@@ -1,0 +1,175 @@
+"""The Faust agents, the relay that empties their outbox, and the housekeeping beside them."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from functools import partial
+from typing import Any, TypeVar
+
+from faust.types import StreamT
+from redis import RedisError
+
+from rho7.agents import housekeeping
+from rho7.agents.batches import Batches
+from rho7.agents.bus import Bus
+from rho7.agents.metrics import BATCH_SECONDS, RETRIES
+from rho7.agents.relay import Relay
+from rho7.agents.work import HANDLERS
+from rho7.epi.method import Methods
+from rho7.state.store import Store, is_outage
+from rho7.streams.topics import Incoming, Outgoing, Topic
+
+log = logging.getLogger(__name__)
+
+_T = TypeVar("_T")
+
+AGENT_OF = {
+    Topic.DATAPOINTS: "region",
+    Topic.REFITS: "refit",
+    Topic.ALERTS: "notifier",
+    Topic.REVIEWS: "reviewer",
+}
+_SWEEP_SECONDS = 5.0
+
+
+class Agents:
+    """As a service they outwait Redis and keep house by the clock; else a failure ends them at once."""
+
+    def __init__(self, bus: Bus, store: Store, methods: Methods, *, service: bool) -> None:
+        self.bus, self._store, self._methods, self._service = bus, store, methods, service
+        # One thread: several would spend their time handing the interpreter's lock to each other.
+        self._thread = ThreadPoolExecutor(1, "rho7-agents")
+        self._relay = Relay(bus, store, self._call)
+        self._failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        for topic, name in AGENT_OF.items():
+            bus.app.agent(bus.source(topic), name=f"rho7.{name}")(self._agent(topic))
+
+    async def _process(self, topic: Topic, stream: StreamT[Any], batches: Batches) -> None:
+        """The commit order."""
+        async for events in batches:
+            messages = [Incoming(e.message.key, e.message.value, e.message.timestamp) for e in events]
+            # 1. State and outbox, in one atomic write.
+            parcels = await self._call(partial(self._handle, topic, messages))
+            # 2. The relay sends the outbox on, and clears it when the next topics confirm.
+            self._relay.add(parcels)
+            # 3. Only now the ack: a crash before it repeats the batch, which changes nothing.
+            for event in events:
+                await stream.ack(event)
+            self.bus.processed(topic, len(events))
+
+    def _handle(self, topic: Topic, messages: Sequence[Incoming]) -> Any:
+        with BATCH_SECONDS.labels(AGENT_OF[topic]).time():
+            return HANDLERS[topic](self._store, self._methods, messages)
+
+    def _agent(self, topic: Topic) -> Callable[[StreamT[Any]], Coroutine[Any, Any, None]]:
+        async def agent(stream: StreamT[Any]) -> None:
+            batches = Batches(stream)
+            processing = self._spawn(self._process(topic, stream, batches))
+            try:
+                await batches.collect()
+            finally:
+                processing.cancel()
+
+        return agent
+
+    async def _call(self, work: Callable[[], _T]) -> _T:
+        """Run blocking work, and retry it in place while Redis is away or full."""
+        pause = 0.1
+        while True:
+            try:
+                return await asyncio.get_running_loop().run_in_executor(self._thread, work)
+            except RedisError as error:
+                if not (self._service and is_outage(error)):
+                    raise
+                log.warning("Redis failed, so nothing is acked; trying again in %.1f s: %s", pause, error)
+                RETRIES.inc()
+                await asyncio.sleep(pause)
+                pause = min(2 * pause, 5)
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator["Agents"]:
+        app = self.bus.app
+        tasks = [self._spawn(self._watch_faust())]
+        try:
+            await self._unless_failed(self._start())
+            tasks.append(self._spawn(self._relay.run()))
+            if self._service:
+                tasks += [self._spawn(self._keep_house()), self._spawn(self._sweep())]
+            yield self
+        finally:
+            for task in tasks:
+                task.cancel()
+            await app.stop()
+            self._thread.shutdown(cancel_futures=True)
+            self._failure.cancel() or self._failure.exception()
+
+    async def _start(self) -> None:
+        await self.bus.app.start()
+        self.bus.app.flow_control.resume()
+        await self._relay.adopt_orphans(older_than=0)
+        self._relay.add(await self._call(partial(housekeeping.follow_settings, self._store, self._methods)))
+
+    async def publish(self, messages: Iterable[Outgoing]) -> None:
+        await self._unless_failed(self.bus.send(list(messages)))
+
+    async def drain(self) -> None:
+        """In embedded mode: wait until everything that follows from what was published is stored."""
+        settle = partial(housekeeping.settle, self._store, self._methods)
+        while True:
+            await self.flush()
+            if not (parcels := await self._call(settle)):
+                return
+            self._relay.add(parcels)
+
+    async def flush(self) -> None:
+        """Wait until this process's outbox is empty."""
+        await self._unless_failed(self._relay.emptied())
+
+    async def failed(self) -> None:
+        """Waits until an agent crashes, and raises its error."""
+        await asyncio.shield(self._failure)
+
+    async def _keep_house(self) -> None:
+        while True:
+            await asyncio.sleep(0.5)
+            self._relay.add(await self._call(partial(housekeeping.release_reviews, self._store)))
+            await self._relay.adopt_orphans(older_than=10)
+
+    async def _sweep(self) -> None:
+        """A region is declared silent when two sweeps agree: its data may have been on the way."""
+        suspects: set[housekeeping.Silence] = set()
+        while True:
+            started = time.monotonic()
+            found = await self._call(lambda: set(housekeeping.find_silences(self._store, self._methods)))
+            took = time.monotonic() - started
+            confirmed, suspects = found & suspects, found - suspects
+            self._relay.add(await self._call(partial(housekeeping.declare_silent, self._store, confirmed)))
+            await asyncio.sleep(min(max(_SWEEP_SECONDS, 50 * took), 60))
+
+    async def _watch_faust(self) -> None:
+        app = self.bus.app
+        await app.wait(asyncio.Event().wait())  # returns when the app stops or crashes
+        raise app.crash_reason or RuntimeError("the Faust app stopped")
+
+    def _spawn(self, work: Coroutine[Any, Any, None]) -> asyncio.Task[None]:
+        """A task whose error is the agents' failure."""
+
+        def report(task: asyncio.Task[None]) -> None:
+            if not task.cancelled() and (error := task.exception()) and not self._failure.done():
+                self._failure.set_exception(error)
+
+        task = asyncio.create_task(work)
+        task.add_done_callback(report)
+        return task
+
+    async def _unless_failed(self, work: Coroutine[Any, Any, None]) -> None:
+        """Whoever waits on a crashed agent would wait for ever."""
+        task = asyncio.create_task(work)
+        try:
+            await asyncio.wait([task, self._failure], return_when=asyncio.FIRST_COMPLETED)
+            (self._failure if self._failure.done() else task).result()
+        finally:
+            task.cancel()

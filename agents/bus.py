@@ -1,0 +1,118 @@
+"""The topics as the agents see them: in-process channels, or Kafka. Nothing else knows which."""
+
+import asyncio
+import time
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+import faust
+from faust.app import BootStrategy
+from faust.types import ChannelT
+from mode import CrashingSupervisor
+
+from rho7.streams.cluster import Cluster
+from rho7.streams.topics import Outgoing, Topic
+
+
+class Bus(Protocol):
+    app: faust.App
+
+    def source(self, topic: Topic) -> ChannelT[Any]: ...
+
+    async def send(self, messages: Sequence[Outgoing]) -> None:
+        """Returns once the messages can no longer be lost."""
+
+    def processed(self, topic: Topic, count: int) -> None:
+        """An agent has committed the effects of its next `count` messages."""
+
+
+def _faust_app(name: str, scratch: Path, **options: Any) -> faust.App:
+    return faust.App(
+        name,
+        key_serializer="raw",
+        value_serializer="raw",  # Faust stops an agent without a word on bytes that it cannot decode
+        agent_supervisor=CrashingSupervisor,
+        web_enabled=False,
+        datadir=scratch,
+        loop=asyncio.get_running_loop(),
+        **options,
+    )
+
+
+class _WithoutKafka(BootStrategy):
+    enable_kafka = False
+
+
+class ChannelBus:
+    """A channel forgets its messages in a crash, so `send` returns only when they are processed."""
+
+    def __init__(self, scratch: Path, consumed: Collection[Topic]) -> None:
+        self.app = _faust_app("rho7", scratch)
+        self.app.boot_strategy = _WithoutKafka(self.app)
+        self._channels = {topic: self.app.channel(maxsize=20_000) for topic in consumed}
+        self._sent, self._processed = dict.fromkeys(consumed, 0), dict.fromkeys(consumed, 0)
+        self._progress = asyncio.Event()
+        self._turn = asyncio.Lock()
+
+    def source(self, topic: Topic) -> ChannelT[Any]:
+        return self._channels[topic]
+
+    async def send(self, messages: Sequence[Outgoing]) -> None:
+        wanted = {}
+        async with self._turn:  # keeps the counts in the order of the channels
+            for topic, key, value in messages:
+                if topic in self._channels:
+                    wanted[topic] = self._sent[topic] = self._sent[topic] + 1
+                    await self._channels[topic].send(key=key, value=value, timestamp=time.time())
+        while any(self._processed[topic] < count for topic, count in wanted.items()):
+            await self._progress.wait()
+
+    def processed(self, topic: Topic, count: int) -> None:
+        self._processed[topic] += count
+        self._progress.set()
+        self._progress.clear()
+
+
+class KafkaBus:
+    def __init__(self, scratch: Path, cluster: Cluster) -> None:
+        self._names = {topic: cluster.name_of(topic) for topic in Topic}
+        self.app = _faust_app(
+            cluster.group,
+            scratch,
+            broker=[f"kafka://{server}" for server in cluster.servers],
+            broker_credentials=_credentials(cluster),
+            broker_session_timeout=cluster.session_seconds,
+            broker_heartbeat_interval=min(cluster.session_seconds / 6, 3),
+            broker_max_poll_records=5000,
+            consumer_max_fetch_size=2 << 20,
+            topic_disable_leader=True,
+            topic_allow_declare=False,
+            table_standby_replicas=0,
+            stream_recovery_delay=0,
+        )
+
+    def source(self, topic: Topic) -> ChannelT[Any]:
+        return self.app.topic(self._names[topic])
+
+    async def send(self, messages: Sequence[Outgoing]) -> None:
+        send = self.app.producer.send
+        receipts = [
+            await send(self._names[topic], key, value, None, None, None) for topic, key, value in messages
+        ]
+        for receipt in receipts:
+            await receipt
+
+    def processed(self, topic: Topic, count: int) -> None:
+        """Kafka learns of it from the acks."""
+
+
+def _credentials(cluster: Cluster) -> Any:
+    if cluster.security.startswith("SASL"):
+        return faust.SASLCredentials(
+            username=cluster.username,
+            password=cluster.password,
+            mechanism=cluster.sasl_mechanism,
+            ssl_context=cluster.ssl_context(),
+        )
+    return cluster.ssl_context()

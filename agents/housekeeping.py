@@ -1,0 +1,69 @@
+"""Work that time or a change of settings brings about, rather than a datapoint."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from rho7.agents.update import method_checksum
+from rho7.epi.days import to_date
+from rho7.epi.method import Methods
+from rho7.state import outbox, reviews
+from rho7.state.datasets import list_datasets, require_clock
+from rho7.state.latest import read_latest
+from rho7.state.outbox import Parcel
+from rho7.state.regions import read_regions
+from rho7.state.store import Store, Write
+from rho7.streams.events import Datapoint, about_region, regions_changed
+from rho7.streams.topics import Topic
+
+Silence = tuple[str, str, int]
+"""A dataset, a region, and the day of its last report."""
+
+
+def release_reviews(store: Store, *, early: bool = False) -> list[Parcel]:
+    """Ask the notifier to look at the regions whose postponed review is due."""
+    due = reviews.due_reviews(store, early=early)
+    if not due:
+        return []
+    regions = defaultdict(list)
+    for review in due:
+        regions[review.dataset].append(review.region)
+    write = Write()
+    reviews.release(write, due)
+    requests = (regions_changed(Topic.REVIEWS, name, ids, time.time()) for name, ids in regions.items())
+    return outbox.post(store, [message for messages in requests for message in messages], write)
+
+
+def find_silences(store: Store, methods: Methods) -> Iterator[Silence]:
+    """Regions whose next report is overdue, and whose state does not say so yet."""
+    for dataset in list_datasets(store):
+        present, limit = require_clock(store, dataset).present, methods[dataset].stale_days
+        overdue = {
+            id: now.day for id, now in read_latest(store, dataset).items() if now.is_stale(present, limit)
+        }
+        for region in read_regions(store, dataset, overdue).values():
+            if region.last_report == overdue[region.id] != region.silent_since:
+                yield dataset, region.id, overdue[region.id]
+
+
+def declare_silent(store: Store, silences: Iterable[Silence]) -> list[Parcel]:
+    points = (Datapoint(dataset=name, region=id, silent_since=to_date(day)) for name, id, day in silences)
+    return outbox.post(store, [about_region(Topic.DATAPOINTS, point) for point in points])
+
+
+def settle(store: Store, methods: Methods) -> list[Parcel]:
+    """What would be due in a moment, for a load that knows that nothing more is coming."""
+    return declare_silent(store, find_silences(store, methods)) or release_reviews(store, early=True)
+
+
+def follow_settings(store: Store, methods: Methods) -> list[Parcel]:
+    """Have regions assessed anew if their dataset's method has changed since they last were."""
+    points = []
+    for dataset in list_datasets(store):
+        checksum = method_checksum(methods[dataset])
+        points += [
+            Datapoint(dataset=dataset, region=region.id, recheck=to_date(region.first))
+            for region in read_regions(store, dataset).values()
+            if region.days and region.method != checksum
+        ]
+    return outbox.post(store, [about_region(Topic.DATAPOINTS, point) for point in points])

@@ -1,0 +1,45 @@
+"""How to reach Kafka: one description for both clients, Faust's and kafka-python."""
+
+import ssl
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rho7.epi.errors import Refusal
+from rho7.streams.topics import Topic
+
+
+@dataclass(frozen=True)
+class Cluster:
+    servers: tuple[str, ...]
+    prefix: str = ""
+    """Before the topics' and the consumer group's names, for installations that share a broker."""
+    partitions: int = 12
+    replication: int | None = None
+    """The broker's default unless given."""
+    session_seconds: float = 20
+    security: str = "PLAINTEXT"
+    sasl_mechanism: str = "PLAIN"
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+    ca_file: Path | None = None
+    cert_file: Path | None = None
+    key_file: Path | None = None
+
+    @property
+    def group(self) -> str:
+        return f"{self.prefix}rho7"
+
+    def name_of(self, topic: Topic) -> str:
+        return f"{self.prefix}{topic}"
+
+    def ssl_context(self) -> ssl.SSLContext | None:
+        if not self.security.endswith("SSL"):
+            return None
+        try:
+            context = ssl.create_default_context(cafile=self.ca_file)
+            if self.cert_file:
+                context.load_cert_chain(self.cert_file, self.key_file)
+        except OSError as error:
+            files = ", ".join(str(file) for file in (self.ca_file, self.cert_file, self.key_file) if file)
+            raise Refusal(f"Kafka's TLS files ({files}) cannot be used: {error}") from None
+        return context

@@ -1,0 +1,74 @@
+"""Creates the topics and publishes to them, with kafka-python."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from typing import Any
+
+from kafka import KafkaAdminClient, KafkaProducer
+from kafka.admin import NewTopic
+from kafka.errors import KafkaError, TopicAlreadyExistsError
+
+from rho7.epi.errors import Refusal
+from rho7.streams.cluster import Cluster
+from rho7.streams.topics import Outgoing, Topic
+
+_KEPT_FOR_EVER = {"retention.ms": "-1", "retention.bytes": "-1", "cleanup.policy": "delete"}
+"""Region state can be rebuilt from the datapoints. Compaction would keep one message a region."""
+
+
+def client_options(cluster: Cluster) -> dict[str, Any]:
+    return {
+        "bootstrap_servers": list(cluster.servers),
+        "client_id": "rho7",
+        "security_protocol": cluster.security,
+        "ssl_context": cluster.ssl_context(),
+        "sasl_mechanism": cluster.sasl_mechanism if cluster.security.startswith("SASL") else None,
+        "sasl_plain_username": cluster.username,
+        "sasl_plain_password": cluster.password,
+    }
+
+
+@contextmanager
+def explained(cluster: Cluster) -> Iterator[None]:
+    """Kafka's errors as refusals."""
+    try:
+        yield
+    except KafkaError as error:
+        raise Refusal(f"Kafka at {','.join(cluster.servers)} failed: {error}") from error
+
+
+def create_topics(cluster: Cluster) -> None:
+    """Those that are missing; one that exists keeps its settings."""
+    with explained(cluster), closing(KafkaAdminClient(**client_options(cluster))) as admin:
+        existing = set(admin.list_topics())
+        for topic in Topic:
+            if (name := cluster.name_of(topic)) not in existing:
+                configs = _KEPT_FOR_EVER if topic is Topic.DATAPOINTS else {}
+                wanted = NewTopic(name, cluster.partitions, cluster.replication or -1, topic_configs=configs)
+                with suppress(TopicAlreadyExistsError):  # another process was quicker
+                    admin.create_topics([wanted])
+
+
+class Publisher:
+    def __init__(self, cluster: Cluster) -> None:
+        self._cluster = cluster
+        with explained(cluster):
+            self._producer = KafkaProducer(
+                **client_options(cluster),
+                acks="all",
+                linger_ms=5,
+                batch_size=256_000,
+                compression_type="gzip",
+            )
+
+    def publish(self, messages: Iterable[Outgoing]) -> None:
+        """Returns once the broker has confirmed every message."""
+        send, name_of = self._producer.send, self._cluster.name_of
+        with explained(self._cluster):
+            receipts = [send(name_of(topic), key=key, value=value) for topic, key, value in messages]
+            self._producer.flush()
+            for receipt in receipts:
+                receipt.get()
+
+    def close(self) -> None:
+        self._producer.close(timeout=5)
