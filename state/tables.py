@@ -53,7 +53,7 @@ class View:
             shown, last_report, stale = status_days(assessment, day, or_later=on is None)
             rows = np.flatnonzero(shown >= 0)
             withheld = stale & (shown <= np.where(last_report < 0, shown, last_report))
-            made = _rows(some, assessment, columns, rows, shown[rows], withheld[rows])
+            made = _rows(some, assessment, columns, rows, shown[rows], withheld[rows], day)
             for row, column in zip(made, last_report[rows].tolist(), strict=True):
                 table.append(
                     row | {"last_report": None if column < 0 else to_date(assessment.panel.start + column)}
@@ -93,6 +93,7 @@ def _rows(
     rows: Ints,
     days: Ints,
     withheld: Bools | None = None,
+    status_day: int | None = None,
 ) -> Iterator[Row]:
     owners = [regions[row] for row in rows.tolist()]
     table = {
@@ -100,7 +101,7 @@ def _rows(
         "name": [region.name for region in owners],
         "date": (days + assessment.panel.start).astype("datetime64[D]").tolist(),
         "population": plain(assessment.panel.population[rows], whole=True),
-        **cells(assessment, columns, rows, days, withheld),
+        **cells(assessment, columns, rows, days, withheld, status_day),
         "counts": [assessment.panel.counted] * len(owners),
         "parent": [region.attribute("parent") for region in owners],
     }

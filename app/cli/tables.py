@@ -1,0 +1,225 @@
+"""`rho7 status`, `series`, `alerts` and `datasets`."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from typing import Annotated
+
+import typer
+from msgspec.structs import replace
+
+from rho7.cli.options import (
+    AsOf,
+    Dataset,
+    Format,
+    OnDate,
+    OutputFormat,
+    Regions,
+    choose_regions,
+    date_option,
+)
+from rho7.cli.output import Row, Shown, note, print_rows
+from rho7.epi.columns import CORE, Column, choose_columns
+from rho7.epi.days import to_date
+from rho7.epi.flags import MEANINGS
+from rho7.epi.method import RhoVariant
+from rho7.settings import load_settings
+from rho7.state.alerts import alert_rows
+from rho7.state.datasets import list_datasets, require_clock
+from rho7.state.regions import Region
+from rho7.state.tables import View
+from rho7.storage import open_store
+
+RISK_STYLES = {"low": "cyan", "intermediate": "yellow", "high": "bold red"}
+
+Rho = Annotated[
+    RhoVariant | None, typer.Option(help="Which ρ7; the dataset's own unless given.", show_default=False)
+]
+Columns = Annotated[
+    str | None,
+    typer.Option(
+        "--columns",
+        "-c",
+        metavar="NAMES",
+        help="Columns or topics, with commas, or all. CSV and JSON have all unless given.",
+        show_default=False,
+    ),
+]
+Groups = Annotated[bool, typer.Option("--groups", help="List groups such as EU+EFTA+UK too.")]
+From = Annotated[date | None, date_option("--from", "The first day to show.")]
+To = Annotated[date | None, date_option("--to", "The last day to show.")]
+
+
+def status(
+    regions: Regions = None,
+    dataset: Dataset = "default",
+    on: OnDate = None,
+    as_of: AsOf = None,
+    rho: Rho = None,
+    columns: Columns = None,
+    groups: Groups = False,
+    top: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only the first N rows.")] = None,
+    format: Format = "table",
+) -> None:
+    """Each region's indicators on its latest day, highest EPG first."""
+    chosen = _columns(columns, format)
+    with _open_view(dataset, as_of, rho) as view:
+        found = choose_regions(view, regions, groups=groups)
+        print_status(view, found, chosen, view.status(found, chosen, on)[:top], format)
+
+
+def print_status(
+    view: View,
+    regions: Sequence[Region],
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    format: OutputFormat,
+) -> None:
+    if not rows:
+        note("There is no data by that date." if view.as_of is None else _NOT_PUBLISHED.format(view.as_of))
+    if format != "table":
+        print_rows(rows, format)
+        return
+    print_rows([_worded(row) for row in rows], format, _shown(columns, rows))
+    _explain(view, regions, rows)
+
+
+def series(
+    regions: Regions = None,
+    dataset: Dataset = "default",
+    first: From = None,
+    last: To = None,
+    on: Annotated[date | None, date_option("--date", "The same as --to.")] = None,
+    as_of: AsOf = None,
+    rho: Rho = None,
+    columns: Columns = None,
+    groups: Groups = False,
+    format: Format = "table",
+) -> None:
+    """The rows of status, for every day."""
+    chosen = _columns(columns, format)
+    with _open_view(dataset, as_of, rho) as view:
+        found = choose_regions(view, regions, groups=groups)
+        rows = view.series(found, chosen, first, last or on)
+        if format != "table":
+            print_rows(rows, format)
+        elif listed := sorted(rows, key=lambda row: (row["name"], row["region"])):
+            print_rows(listed, format, _shown(chosen, listed))
+            _explain(view, found, listed)
+        else:
+            note("There is no data for those days." if as_of is None else _NOT_PUBLISHED.format(as_of))
+
+
+def alerts(
+    regions: Regions = None,
+    dataset: Dataset = "default",
+    rule: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this rule; repeatable.")
+    ] = None,
+    first: From = None,
+    last: To = None,
+    groups: Groups = False,
+    format: Format = "table",
+) -> None:
+    """Every recorded firing and resolution, oldest first."""
+    with _open_view(dataset) as view:
+        recorded = alert_rows(view.store, dataset, choose_regions(view, regions, groups=groups))
+    rows = [
+        row
+        for row in recorded
+        if (not rule or row["rule"] in rule) and (first or date.min) <= row["date"] <= (last or date.max)
+    ]
+    if not rows:
+        names = ", ".join(sorted({row["rule"] for row in recorded}))
+        note(
+            f"No alert fits. Those recorded are of the rules {names}."
+            if recorded
+            else "No alert is recorded."
+        )
+    shown = [
+        Shown("date", "Date"),
+        Shown("name", "Region", widest=30),
+        Shown("rule", "Rule"),
+        Shown("state", "State", styles={"firing": "red", "resolved": "cyan"}),
+        Shown("value", "Value", 2),
+        Shown("flags", "Flags"),
+    ]
+    print_rows(rows, format, shown)
+
+
+def datasets(format: Format = "table") -> None:
+    """What is loaded: each dataset, what it counts, its regions and its dates."""
+    settings = load_settings()
+    rows = []
+    with open_store(settings) as store:
+        for name in list_datasets(store):
+            view = View(store, name, settings.methods[name])
+            places = [region for region in view.regions() if region.days]
+            rows.append(
+                {
+                    "dataset": name,
+                    "counts": _counted(view, places),
+                    "regions": len(places),
+                    "first": to_date(min(region.first for region in places)),
+                    "last": to_date(require_clock(store, name).newest),
+                    "sources": sorted({source for r in places if (source := r.attribute("source"))}),
+                }
+            )
+    if not rows:
+        note("There is no data yet. Load some with: rho7 ingest FILE")
+    print_rows(rows, format)
+
+
+_NOT_PUBLISHED = "Nothing had been published by {}. A file counts from the day it is loaded, or its --issued."
+
+
+@contextmanager
+def _open_view(dataset: str, as_of: date | None = None, rho: RhoVariant | None = None) -> Iterator[View]:
+    settings = load_settings()
+    method = settings.methods[dataset]
+    with open_store(settings) as store:
+        yield View(store, dataset, replace(method, rho=rho or method.rho), as_of)
+
+
+def _columns(names: str | None, format: OutputFormat) -> list[Column]:
+    if names:
+        return choose_columns(name.strip().lower() for name in names.split(",") if name.strip())
+    return choose_columns(CORE if format == "table" else (*CORE, "all"))
+
+
+def _shown(columns: Sequence[Column], rows: Sequence[Row]) -> list[Shown]:
+    repeated = len({row["name"] for row in rows}) < len({row["region"] for row in rows})
+    return [
+        Shown("name", "Region", widest=24),
+        *([Shown("region", "Id")] if repeated else []),
+        Shown("date", "Date"),
+        *(
+            Shown(c.name, c.title, styles=RISK_STYLES)
+            if c.name == "risk"
+            else Shown(c.name, c.title, c.decimals)
+            for c in columns
+        ),
+        Shown("flags", "Flags"),
+    ]
+
+
+def _worded(row: Row) -> Row:
+    if "stale" in row["flags"] and row["last_report"]:
+        others = [flag for flag in row["flags"] if flag != "stale"]
+        return {**row, "flags": [f"no data since {row['last_report']}", *others]}
+    return row
+
+
+def _explain(view: View, regions: Sequence[Region], rows: Sequence[Row]) -> None:
+    """Under a table: what is counted, and what its flags mean."""
+    if rows:
+        note(f"\nCounting {_counted(view, regions)}. A14 is the last 14 days per 100,000; EPG is A14 × ρ7.")
+    present = {flag for row in rows for flag in row["flags"]} - {"stale"}
+    for flag, meaning in MEANINGS.items():
+        if flag in present:
+            note(f"{flag}: {meaning}")
+
+
+def _counted(view: View, regions: Sequence[Region]) -> str:
+    labels = {region.attribute("label") or region.counted for region in regions if not region.stand_in}
+    return view.method.label or " or ".join(sorted(labels)) or "no cases"
