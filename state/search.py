@@ -1,25 +1,229 @@
 """Find a region from what a person typed."""
 
+import logging
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
 from rho7.epi.errors import Refusal
-from rho7.state.regions import Place, read_places
+from rho7.state.aliases import country_names, fold, foreign_country_names, iso_name, subdivision_names
+from rho7.state.figures import full_name
+from rho7.state.regions import Place, places_version, read_places
 from rho7.state.store import Store
+
+_SUGGESTIONS = 3
+_CHOICES_NAMED = 12
+
+_log = logging.getLogger(__name__)
+
+Names = Mapping[str, Sequence[str]]
+"""Per folded name, the ids that bear it."""
+
+
+@dataclass(frozen=True)
+class Found:
+    places: Sequence[Place] = ()
+    """None, one, or several that fit equally well."""
+    guessed: bool = False
+    """From a slip or a part of a name, so the answer should say how it was read."""
+    suggestions: Sequence[Place] = ()
+
+
+class PlaceIndex:
+    """A dataset's places by every name they go by. The rarer kinds of name are indexed when first needed."""
+
+    def __init__(self, places: Mapping[str, Place]) -> None:
+        self.places = places
+        parts: dict[str, list[str]] = defaultdict(list)
+        for place in places.values():
+            parts[place.id] += place.members
+            if place.parent:
+                parts[place.parent].append(place.id)
+        self.parts = {whole: ids for whole, ids in parts.items() if ids}
+        self._names = _table((key, p.id) for p in places.values() for key in (fold(p.id), fold(p.name)))
+
+    def name_of(self, id: str) -> str:
+        """With the parent's name, which tells namesakes apart."""
+        place = self.places.get(id)
+        if place is None:
+            return iso_name(id, self.parts[id][0]) if id in self.parts else id
+        parent = self.places.get(place.parent or "")
+        return full_name(place.name, parent.name if parent else place.parent and iso_name(place.parent, id))
+
+    @cached_property
+    def wholes(self) -> "PlaceIndex":
+        """The places that have parts, with parents that have no data of their own."""
+        names = {id: self.places[id].name if id in self.places else self.name_of(id) for id in self.parts}
+        return PlaceIndex(
+            {id: Place(id, name, None, id.rpartition("-")[2], ()) for id, name in names.items()}
+        )
+
+    def exact(self, text: str) -> list[Place]:
+        """By id, name, code, alias or translation. `=ID` means that id and nothing else."""
+        text = text.strip()
+        if text.startswith("=") and text[1:] in self.places:
+            return [self.places[text[1:]]]
+        key = fold(text)
+        if not key:
+            return [place for place in self.places.values() if text in (place.id, place.name)]
+        tiers: list[Callable[[], Iterable[str]]] = [
+            lambda: self._names.get(key, ()),
+            lambda: self._aliases.get(key, ()),
+            lambda: self._with_parent(key),
+            lambda: self._translations.get(key, ()),
+        ]
+        ids = next((found for tier in tiers if (found := list(tier()))), [])
+        return [self.places[ids[0]]] if len(ids) == 1 else self._ranked(ids)
+
+    def find(self, text: str) -> Found:
+        if places := self.exact(text):
+            return Found(places)
+        key = fold(text)
+        if len(key) < 3:
+            return Found()
+        parts, slips = self._by_part(key), self._by_slip(key)
+        # Niger is not a slip for Nigeria: a country that the data lack is never taken for another.
+        if key not in country_names() or len(key) == 3:
+            if parts:
+                return Found(self._ranked(parts), guessed=True)
+            if likely := [id for id, edits, same_start in slips if edits == slips[0][1] and same_start]:
+                return Found(self._ranked(likely), guessed=True)
+        near = dict.fromkeys([*parts, *(id for id, _, _ in slips), *self._alike(key)])
+        return Found(suggestions=[self.places[id] for id in near][:_SUGGESTIONS])
+
+    def _ranked(self, ids: Iterable[str]) -> list[Place]:
+        """Countries before states before counties."""
+        return sorted(
+            (self.places[id] for id in set(ids)), key=lambda p: (self._depth(p), self.name_of(p.id), p.id)
+        )
+
+    def _depth(self, place: Place) -> int:
+        parent = self.places.get(place.parent or "")
+        return bool(place.parent) + bool(parent and parent.parent)
+
+    @cached_property
+    def _aliases(self) -> Names:
+        codes = [(fold(place.code), place.id) for place in self.places.values() if place.code]
+        return _table([*codes, *self._countries(country_names())])
+
+    @cached_property
+    def _translations(self) -> Names:
+        pairs = self._countries(foreign_country_names())
+        for code, names in subdivision_names():
+            own = {id for name in (fold(code), *names) for id in self._names.get(name, ())}
+            pairs += [(name, id) for id in own if id not in self._country_ids.values() for name in names]
+        return _table(pairs)
+
+    @cached_property
+    def _country_ids(self) -> dict[str, str]:
+        """Per ISO code, the place that is that country. GA may as well be a state, so the name decides."""
+        found: dict[str, str] = {}
+        for place in self.places.values():
+            codes = country_names().get(fold(place.name), set())
+            if place.id in codes or (place.id == place.name and (len(place.id) == 2 or place.members)):
+                found[place.id] = place.id
+            elif not place.parent and len(codes) == 1 and len(place.name) > 3:
+                found.setdefault(min(codes), place.id)
+            elif not place.parent and len(place.id) == 2 and place.id.isupper() and self._mostly_countries:
+                found[place.id] = place.id
+        return found
+
+    @cached_property
+    def _mostly_countries(self) -> bool:
+        coded = [p for p in self.places.values() if len(p.id) == 2 and not p.parent]
+        return 2 * sum(p.id in country_names().get(fold(p.name), ()) for p in coded) > len(coded)
+
+    def _countries(self, names: Mapping[str, set[str]]) -> list[tuple[str, str]]:
+        ids = self._country_ids
+        return [(name, ids[code]) for name, codes in names.items() for code in codes if code in ids]
+
+    def _with_parent(self, key: str) -> list[str]:
+        """As in `Washington, Ohio`."""
+        words = key.split()
+        for cut in range(len(words) - 1, 0, -1):
+            name, parent = " ".join(words[:cut]), " ".join(words[cut:])
+            if name in self._names or f"{name} county" in self._names:
+                parents = {place.id for place in self.wholes.exact(parent)}
+                namesakes = self._names.get(name) or self._names[f"{name} county"]
+                if ids := [id for id in namesakes if self.places[id].parent in parents]:
+                    return ids
+        return []
+
+    @cached_property
+    def _spellings(self) -> Names:
+        names = [(fold(place.name), place.id) for place in self.places.values()]
+        others = self._countries(country_names())
+        return _table([*names, *((name, id) for name, id in others if 3 < len(name) < 20)])
+
+    def _by_part(self, key: str) -> list[str]:
+        """Names that hold these whole words, else names that begin so."""
+        holding = [name for name in self._spellings if key in name]
+        fitting = [name for name in holding if f" {key} " in f" {name} "]
+        fitting = fitting or [name for name in holding if name.startswith(key)]
+        return [id for name in fitting for id in self._spellings[name]]
+
+    def _by_slip(self, key: str) -> list[tuple[str, int, bool]]:
+        """The nearest first: each id, the edits to its name, and whether the first letter is right."""
+        from rapidfuzz import process
+        from rapidfuzz.distance import OSA
+
+        most = (len(key) > 3) + (len(key) > 7)
+        near = process.extract(key, list(self._spellings), scorer=OSA.distance, score_cutoff=most, limit=20)
+        return [
+            (id, int(edits), name[0] == key[0]) for name, edits, _ in near for id in self._spellings[name]
+        ]
+
+    def _alike(self, key: str) -> list[str]:
+        from rapidfuzz import fuzz, process
+
+        near = process.extract(
+            key, list(self._spellings), scorer=fuzz.ratio, score_cutoff=70, limit=_SUGGESTIONS
+        )
+        return [id for name, _, _ in near for id in self._spellings[name]]
+
+
+def _table(pairs: Iterable[tuple[str, str]]) -> Names:
+    table: dict[str, list[str]] = defaultdict(list)
+    for name, id in dict.fromkeys(pairs):
+        if name:
+            table[name].append(id)
+    return dict(table)
+
+
+_indexes: WeakKeyDictionary[Store, dict[str, tuple[int, PlaceIndex]]] = WeakKeyDictionary()
+
+
+def index_of(store: Store, dataset: str) -> PlaceIndex:
+    """Kept until the dataset's places change."""
+    known, version = _indexes.setdefault(store, {}), places_version(store, dataset)
+    kept = known.get(dataset)
+    if kept is None or kept[0] != version:
+        kept = known[dataset] = version, PlaceIndex(read_places(store, dataset))
+    return kept[1]
 
 
 def find_places(store: Store, dataset: str, text: str) -> list[Place]:
     """The places that fit best: none, one, or several to choose from."""
-    places = read_places(store, dataset)
-    if text in places:
-        return [places[text]]
-    wanted = text.strip().casefold()
-    return [place for place in places.values() if wanted in (place.id.casefold(), place.name.casefold())]
+    index = index_of(store, dataset)
+    return [index.places[text]] if text in index.places else list(index.find(text).places)
 
 
 def resolve(store: Store, dataset: str, text: str) -> Place:
-    """The one place that is meant, or a Refusal that says how to choose."""
-    found = find_places(store, dataset, text)
-    if not found:
-        raise Refusal(f"No region of the dataset '{dataset}' is called '{text}'.")
-    if len(found) > 1:
-        choices = ", ".join(f"{place.id} ({place.name})" for place in found)
-        raise Refusal(f"'{text}' fits several regions. Use one of: {choices}.")
-    return found[0]
+    """The one place that is meant, or a Refusal that says how to choose. A guess is logged as a warning."""
+    index = index_of(store, dataset)
+    if text in index.places:
+        return index.places[text]
+    found = index.find(text)
+    if not found.places:
+        names = " or ".join(index.name_of(place.id) for place in found.suggestions)
+        hint = f"Did you mean {names}?" if names else "`rho7 status` lists them."
+        raise Refusal(f"No region of the dataset '{dataset}' is called '{text}'. {hint}")
+    if len(found.places) > 1:
+        choices = [f"{place.id} ({index.name_of(place.id)})" for place in found.places[:_CHOICES_NAMED]]
+        more = f" and {len(found.places) - len(choices)} more" * (len(found.places) > len(choices))
+        raise Refusal(f"'{text}' fits several regions. Use one of: {', '.join(choices)}{more}.")
+    if found.guessed:
+        _log.warning("Taking '%s' to mean %s.", text, index.name_of(found.places[0].id))
+    return found.places[0]

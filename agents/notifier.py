@@ -1,0 +1,123 @@
+"""Tells each subscriber how a region's rules stand, where that is not what they were last told.
+
+It looks at levels, not events, and a notice is queued in the same guarded write that records it.
+So a repeated call, a restart or a second worker tells nothing twice, and loses nothing.
+"""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from rho7.epi.method import Method
+from rho7.epi.watches import expand
+from rho7.state import announced, deliveries, ledger, notices
+from rho7.state.chats import (
+    EVERYWHERE,
+    Chat,
+    decode_chat,
+    read_audiences,
+    read_interests,
+    target_of,
+    whole_of,
+)
+from rho7.state.figures import Figures, read_figures
+from rho7.state.regions import Region, Standing
+from rho7.state.standings import Situation, read_situations
+from rho7.state.store import Store, Write
+
+_ENTRIES_PER_WRITE = 500
+
+
+def notify(store: Store, dataset: str, ids: Sequence[str], method: Method, sent_at: float) -> None:
+    """Bring the subscribers of these regions up to date. `sent_at` is that of the datapoint behind it."""
+    while not _attempt(store, dataset, list(dict.fromkeys(ids)), method, sent_at):
+        pass
+
+
+def _attempt(store: Store, dataset: str, ids: list[str], method: Method, sent_at: float) -> bool:
+    """False if another writer came between a read and its write."""
+    interests = read_interests(store, dataset)
+    wholes = [whole for target in interests if (whole := whole_of(target))]
+    if not wholes and EVERYWHERE not in interests:
+        ids = [id for id in ids if target_of(id) in interests]
+    if not ids:
+        return True
+
+    regions, groups, marks = announced.read_settled(store, dataset, ids, wholes)
+    targets = {region.id: own for region in regions if (own := _targets(region, groups, interests))}
+    wanted = {id: expand([rule for t in own for rule in interests[t]], method) for id, own in targets.items()}
+    situations = read_situations(store, dataset, [r for r in regions if r.id in targets], wanted, method)
+    present = {id: announced.mark_of(situation, targets[id]) for id, situation in situations.items()}
+    turned = {id: situation for id, situation in situations.items() if present[id] != marks[id]}
+    if not turned:
+        return True
+
+    claim = announced.claim(store, dataset, turned)
+    figures = read_figures(store, dataset, [situation.region for situation in turned.values()], method)
+    news = _News(store, dataset, method, sent_at, turned, targets, figures)
+    if not all(news.tell(batch) for batch in news.batches()):
+        return False
+    announced.finish(store, dataset, claim, turned, present)
+    return True
+
+
+def _targets(region: Region, groups: Sequence[Region], interests: Mapping[str, list[str]]) -> list[str]:
+    """The ways in which anyone subscribes to the region."""
+    wholes = [region.attribute("parent"), *(group.id for group in groups if region.id in group.members)]
+    ways = [target_of(region.id), EVERYWHERE, *(target_of(whole, parts=True) for whole in wholes if whole)]
+    return [target for target in ways if target in interests]
+
+
+@dataclass
+class _News:
+    store: Store
+    dataset: str
+    method: Method
+    sent_at: float
+    situations: Mapping[str, Situation]
+    targets: Mapping[str, list[str]]
+    figures: Mapping[str, Figures]
+    _payloads: dict[tuple[str, str, Standing], bytes] = field(default_factory=dict)
+
+    def batches(self) -> Iterator[dict[str, list[str]]]:
+        """Chats with their regions. One chat's are never split, so that they arrive as one message."""
+        wanted = {target for id in self.situations for target in self.targets[id]}
+        audiences = read_audiences(self.store, self.dataset, wanted)
+        regions_of: dict[str, list[str]] = defaultdict(list)
+        for id in self.situations:
+            for chat in {chat for target in self.targets[id] for chat in audiences[target]}:
+                regions_of[chat].append(id)
+        batch, size = {}, 0
+        for chat in sorted(regions_of):
+            batch[chat] = regions_of[chat]
+            size += len(batch[chat])
+            if size >= _ENTRIES_PER_WRITE:
+                yield batch
+                batch, size = {}, 0
+        if batch:
+            yield batch
+
+    def tell(self, batch: Mapping[str, list[str]]) -> bool:
+        write, now = Write(), time.time()
+        ledger.hold_still(write, self.dataset, map(self.situations.__getitem__, set().union(*batch.values())))
+        for chat, stored, entries in ledger.read_entries(self.store, self.dataset, batch):
+            record = decode_chat(stored)
+            ledger.hold_chat(write, chat, stored)
+            if not record.is_muted(now):
+                for id, entry in zip(batch[chat], entries, strict=True):
+                    self._tell_one(write, chat, record, id, entry)
+        return write.commit(self.store)
+
+    def _tell_one(self, write: Write, chat: str, record: Chat, id: str, entry: bytes | None) -> None:
+        own = [s for s in record.subscriptions if s.dataset == self.dataset and s.target in self.targets[id]]
+        rules = expand([rule for subscription in own for rule in subscription.rules], self.method)
+        situation, told = self.situations[id], ledger.decode_told(entry)
+        after, news = ledger.compare(told, situation, rules)
+        if after != told:
+            ledger.write_told(write, chat, ledger.entry_name(self.dataset, id), entry, after)
+        for rule, before in news.items():
+            if (id, rule, before) not in self._payloads:
+                notice = situation.notice(rule, before, self.figures[id])
+                self._payloads[id, rule, before] = notices.encode(notice)
+            deliveries.enqueue(write, chat, self._payloads[id, rule, before], self.sent_at)

@@ -1,0 +1,72 @@
+"""Any of the method's indicators for one place, by topic."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from rho7.bot.commands.call import Call
+from rho7.bot.conversation import Line, bold, line
+from rho7.bot.phrases import BLANK, italic
+from rho7.epi.columns import COLUMNS, CORE, Column
+from rho7.report.words import capital, day, listing, number
+from rho7.state.regions import Region
+from rho7.state.tables import Row
+
+TOPICS = tuple(dict.fromkeys(column.topic for column in COLUMNS.values()))
+
+_NOTES = {
+    ("rt_note", "weekly"): "Rt is worked out from weekly counts.",
+    ("rt_note", "rate"): "Rt comes from a rate, so it has no interval.",
+    ("rt_note", "short"): "The series is too short for Rt.",
+    ("rt_note", "few-cases"): "There are too few cases for Rt.",
+    (
+        "estimate_basis",
+        "carried",
+    ): "Deaths lag, so this is carried on from the latest ratio to reported cases.",
+}
+_SHOWN_WITH_RT = ("rt_low", "rt_high")
+
+
+def indicator_lines(call: Call, region: Region, topics: Sequence[str]) -> list[Line]:
+    """A heading and a line for each known value; topics without any are named at the end."""
+    columns = [c for c in COLUMNS.values() if c.topic in topics and c.name not in CORE]
+    row = next(iter(call.view.status([region], columns)), {})
+    lines: list[Line] = []
+    lacking = []
+    for topic in topics:
+        name = "admissions" if topic == "intake" else topic.replace("-", " ")
+        if found := list(_topic_lines([c for c in columns if c.topic == topic], row)):
+            lines += [BLANK, line(bold(capital(name))), *found]
+        else:
+            lacking.append(name)
+    return lines + [BLANK, line(f"No figures for {listing(lacking)}.")] * bool(lacking)
+
+
+def _topic_lines(columns: Sequence[Column], row: Row) -> Iterator[Line]:
+    """A signal's values come before the column that dates them."""
+    undated = 0
+    for column in columns:
+        value = row.get(column.name)
+        if value is None or column.name in _SHOWN_WITH_RT:
+            continue
+        if isinstance(value, date):
+            what = (column.signal or "").replace("_", " ").replace("icu", "ICU")
+            yield italic(f"As of {day(value)}.") if undated else line(f"No {what} data since {day(value)}.")
+            undated = 0
+        elif (column.name, value) in _NOTES:
+            yield italic(_NOTES[column.name, value])
+        elif column.name not in {name for name, _ in _NOTES}:
+            undated += 1
+            yield _value_line(column, row)
+
+
+def _value_line(column: Column, row: Row) -> Line:
+    value = row[column.name]
+    if isinstance(value, str):
+        return line(f"{capital(column.meaning)}: {value}")
+    text = number(value, column.decimals, signed="change" in column.name)
+    if column.name == "rt":
+        known = row["rt_low"] is not None
+        return line(
+            "Rt: ", bold(text), f" (95%: {row['rt_low']:.2f} to {row['rt_high']:.2f})" if known else ""
+        )
+    return line(f"{capital(column.meaning)}: ", bold(text))

@@ -1,0 +1,117 @@
+"""/top: the places where an indicator is highest."""
+
+import heapq
+import re
+from collections.abc import Collection
+
+from rho7.bot import phrases
+from rho7.bot.commands.call import Call
+from rho7.bot.conversation import Button, Reply, bold, line
+from rho7.bot.references import in_dataset
+from rho7.bot.rule_words import TITLES, quantity
+from rho7.epi.errors import Refusal
+from rho7.epi.flags import Flag
+from rho7.report.words import day, some
+from rho7.state.datasets import require_clock
+from rho7.state.figures import Figures, read_figures
+from rho7.state.latest import read_care, read_latest
+from rho7.state.regions import read_regions
+
+_USUAL, _MOST = 10, 50
+_INDICATORS = {
+    "epg": "epg",
+    "risk": "epg",
+    "a14": "a14",
+    "incidence": "a14",
+    "a7": "a7",
+    "rho7": "rho7",
+    "ρ7": "rho7",
+    "growth": "rho7",
+    "icu": "icu_rate",
+}
+_FILLERS = ("by", "in", "of", "regions")
+
+
+def top(call: Call) -> Reply:
+    count, asked, place = _read(call.text)
+    ids, where = None, ""
+    if place:
+        options = f"{count} {asked or ''}"
+        whole = call.choose(place, lambda id: in_dataset(f"/top {options} ={id}", call.dataset), whole=True)
+        ids, where = call.index.parts[whole], f" in {call.index.wholes.name_of(whole)}"
+
+    indicator = _INDICATORS[asked or "epg"]
+    values = _values(call, indicator, ids)
+    if not values and not asked:  # without populations there is no EPG
+        indicator = "rho7"
+        values = _values(call, indicator, ids)
+    if not values:
+        raise Refusal(f"No place{where} has a recent value of {TITLES[indicator]}. See /datasets.")
+
+    best = [id for _, id in heapq.nsmallest(count, ((-value, id) for id, value in values.items()))]
+    figures = read_figures(
+        call.store, call.dataset, read_regions(call.store, call.dataset, best).values(), call.method
+    )
+    lines = [line(bold(f"Highest {TITLES[indicator]}{where}"))]
+    for rank, id in enumerate(best, 1):
+        text = _value_text(figures[id], indicator, values[id])
+        lines.append(line(f"{rank}. {phrases.mark(figures[id])} ", bold(figures[id].name), f": {text}"))
+    candidates = len(ids) if ids else sum(not place.members for place in call.index.places.values())
+    lines.append(phrases.italic(_footer(list(figures.values()), indicator, len(values), candidates)))
+    buttons: list[Button] = [call.button(figures[id].name, "status", id) for id in best[:3]]
+    return Reply(tuple(lines), tuple(buttons))
+
+
+def _read(text: str) -> tuple[int, str | None, str]:
+    """The count, the indicator's word and the place, in any order."""
+    text, _, id = text.partition("=")
+    count, asked = _USUAL, None
+    rest: list[str] = []
+    for word in text.split():
+        if re.fullmatch(r"[1-9][0-9]{0,3}", word):
+            count = min(int(word), _MOST)
+        elif word.lower() in _INDICATORS:
+            asked = word.lower()
+        elif rest or word.lower() not in _FILLERS:
+            rest.append(word)
+    return count, asked, f"={id}" if id else " ".join(rest).removesuffix(" by").removesuffix(" regions")
+
+
+def _values(call: Call, indicator: str, ids: Collection[str] | None) -> dict[str, float]:
+    """Stale places are left out. A group is no rival of its members, and ρ7 of a few cases is noise."""
+    present, stale_days = require_clock(call.store, call.dataset).present, call.method.stale_days
+    if indicator == "icu_rate":
+        care = read_care(call.store, call.dataset, ids).items()
+        values = {id: beds.icu_rate for id, beds in care if present - beds.day <= stale_days + 7}
+    else:
+        unfit = int(Flag.FEW_CASES) if indicator == "rho7" else 0
+        values = {
+            id: getattr(latest, indicator)
+            for id, latest in read_latest(call.store, call.dataset, ids).items()
+            if not latest.flags & unfit and not latest.is_stale(present, stale_days)
+        }
+    places = call.index.places
+    return {
+        id: value
+        for id, value in values.items()
+        if value is not None and id in places and not places[id].members
+    }
+
+
+def _value_text(figures: Figures, indicator: str, value: float) -> str:
+    text = quantity(indicator, value).removesuffix(" per 100,000")
+    if indicator == "icu_rate":
+        return text
+    trend = "" if figures.rho7 is None else f", {phrases.trend(figures.rho7)}"
+    return text + trend + phrases.doubts(figures.flags)
+
+
+def _footer(shown: list[Figures], indicator: str, ranked: int, candidates: int) -> str:
+    dates = sorted(
+        when for each in shown if (when := each.care_date if indicator == "icu_rate" else each.date)
+    )
+    span = day(dates[0]) if dates[0] == dates[-1] else f"{day(dates[0], year=False)} to {day(dates[-1])}"
+    what = "Patients" if indicator == "icu_rate" else f"From {phrases.noun(shown[0])}"
+    per = "" if indicator == "rho7" else " per 100,000"
+    left_out = f" {candidates - ranked:,} more have no recent or reliable value." * (candidates > ranked)
+    return f"{what}{per}, {span}. Of {some(ranked, 'place')}.{left_out}"

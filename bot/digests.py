@@ -1,0 +1,85 @@
+"""What a chat gets by the clock: its digest, and the news that it missed while muted."""
+
+import calendar
+import time
+import zlib
+from datetime import datetime, timedelta
+from functools import partial
+from zoneinfo import ZoneInfo
+
+from rho7.epi.method import Methods
+from rho7.state import deliveries, notices
+from rho7.state.chats import Chat, Schedule, due_chats, edit_chat
+from rho7.state.datasets import read_clock
+from rho7.state.figures import Figures, read_figures
+from rho7.state.latest import read_care, read_latest
+from rho7.state.regions import read_regions
+from rho7.state.store import Store, Write
+from rho7.state.subscriptions import end_mute, followed
+
+_PLACES = 15
+
+
+def queue_due_digests(store: Store, methods: Methods, now: float | None = None) -> int:
+    """End the mutes that have run out, and queue the digests that are due. Returns how many of those."""
+    now = time.time() if now is None else now
+    return sum(
+        edit_chat(store, id, partial(_attend, store, methods, id, now)) for id in due_chats(store, now)
+    )
+
+
+def _attend(store: Store, methods: Methods, id: str, now: float, chat: Chat, write: Write) -> bool:
+    if chat.muted_until is not None and not chat.is_muted(now):
+        end_mute(store, write, id, chat, methods, now)
+    schedule = chat.digest
+    if schedule is None or schedule.due > now:
+        return False
+    schedule.due = next_due(schedule, now)
+    if chat.is_muted(now):
+        return False
+    places, others, checksum = followed_figures(store, chat, methods)
+    if not places or checksum == schedule.seen:
+        return False
+    schedule.seen = checksum
+    digest = notices.Digest(weekly=schedule.weekday is not None, places=places, others=others)
+    deliveries.enqueue(write, id, notices.encode(digest), now)
+    return True
+
+
+def followed_figures(store: Store, chat: Chat, methods: Methods) -> tuple[list[Figures], int, int]:
+    """The chat's places, the number left out, and a checksum that changes when any has new data.
+
+    Places subscribed to by name come before those of a group, whatever their EPG.
+    """
+    named = {(each.dataset, each.place) for each in chat.subscriptions if not each.parts}
+    ranked, checksum = [], 0
+    for dataset, ids in sorted(followed(store, chat.subscriptions, methods).items()):
+        if (clock := read_clock(store, dataset)) is None:
+            continue
+        latest, present = read_latest(store, dataset, sorted(ids)), clock.present
+        checksum = zlib.crc32(notices.encode((latest, read_care(store, dataset, sorted(ids)))), checksum)
+        for id, last in latest.items():
+            unknown = last.epg is None or last.is_stale(present, methods[dataset].stale_days)
+            ranked.append(((dataset, id) not in named, unknown, -(last.epg or 0), dataset, id))
+    shown = sorted(ranked)[: max(_PLACES, len(named))]
+
+    places: list[Figures] = []
+    for dataset in {row[3] for row in shown}:
+        regions = read_regions(store, dataset, [row[4] for row in shown if row[3] == dataset])
+        places += read_figures(store, dataset, regions.values(), methods[dataset]).values()
+    places.sort(key=lambda figures: (figures.dataset, figures.epg is None, -(figures.epg or 0), figures.name))
+    return places, len(ranked) - len(places), checksum
+
+
+def next_due(schedule: Schedule, after: float) -> float:
+    """By the wall clock of the chat's zone, so that the hour holds across summer time."""
+    today = datetime.fromtimestamp(after, ZoneInfo(schedule.zone))
+    at = today.replace(hour=schedule.hour, minute=schedule.minute, second=0, microsecond=0, fold=0)
+    while at.timestamp() <= after or schedule.weekday not in (None, at.weekday()):
+        at += timedelta(days=1)
+    return at.timestamp()
+
+
+def describe_schedule(schedule: Schedule) -> str:
+    days = "day" if schedule.weekday is None else calendar.day_name[schedule.weekday]
+    return f"every {days} at {schedule.hour:02}:{schedule.minute:02} ({schedule.zone})"

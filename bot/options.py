@@ -1,0 +1,32 @@
+"""The `[bot]` table of rho7.toml."""
+
+from typing import Annotated
+from zoneinfo import ZoneInfo
+
+from msgspec import Meta, Struct
+
+Chat = Annotated[str, Meta(pattern=r"^(telegram|slack):\S+$")]
+
+
+class BotOptions(Struct, frozen=True, forbid_unknown_fields=True):
+    allow: tuple[Chat, ...] | None = None
+    """The only chats that are served, such as `telegram:42` or `slack:*`. Without it, all are."""
+    commands_per_minute: Annotated[int, Meta(ge=1)] = 20
+    subscriptions_per_chat: Annotated[int, Meta(ge=1)] = 50
+    dataset: str = "default"
+    """For a chat that has not chosen one."""
+    timezone: str = "UTC"
+    """For a digest that names none."""
+
+    def __post_init__(self) -> None:
+        try:
+            ZoneInfo(self.timezone)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f"timezone '{self.timezone}' is unknown: write it like Europe/Madrid") from None
+
+    def allows(self, chat: str) -> bool:
+        """The terminal and webhooks are the operator's own."""
+        messenger = chat.partition(":")[0]
+        if self.allow is None or messenger in ("terminal", "webhook"):
+            return True
+        return chat in self.allow or f"{messenger}:*" in self.allow
