@@ -1,0 +1,101 @@
+"""A format: what the columns of one kind of file mean. The built-in ones are in formats.toml."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta, Struct
+
+from rho7.epi.signals import SIGNALS
+from rho7.streams.limits import LONGEST_NAME
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Short = Annotated[str, Meta(min_length=1, max_length=LONGEST_NAME // 2)]
+
+WHEN = ("date", "year", "month", "day", "week")
+WHERE = ("region", "name", "parent", "country")
+RUNNING_TOTALS = {f"new_{signal}": signal for signal in ("doses", "vaccinated", "fully_vaccinated")}
+"""Fields that hold a day's number, for signals that are kept as totals to date."""
+MEASURES = (*SIGNALS, *RUNNING_TOTALS, "population", "beds_per_1000")
+FIELDS = (*WHEN, *WHERE, *MEASURES, "disease", "indicator", "value")
+
+ACROSS = "*"
+"""In place of a column's name: the values of a wide file, which has a column per date or region."""
+
+
+class Format(Struct, frozen=True, forbid_unknown_fields=True):
+    """One `[formats.NAME]` table."""
+
+    columns: dict[str, str | tuple[str, ...]] = {}
+    """Per field, its column, or the names that the column has had."""
+    signature: tuple[str, ...] | None = None
+    """Columns that tell this format from others; the rest are then optional. All of them unless given."""
+    indicators: dict[str, str] = {}
+    """The field that `value` holds, by the `indicator` column or else by a word in the file's name."""
+    keep: dict[str, str] = {}
+    """Per column, the value of the rows to read."""
+    sum: tuple[str, ...] = ()
+    """Columns whose rows add up to a region's day. A total among them is taken instead."""
+    absent_is_zero: bool = False
+    """The source leaves out rows that would hold 0."""
+    sum_countries: bool = False
+    """A country without rows of its own is the sum of its parts."""
+    seven_day_sums: bool = False
+    """Each day holds the last seven. The Sundays are read, as weeks."""
+    dated: bool = True
+    """False for a table of populations or beds."""
+
+    region: Short | None = None
+    """The one region of a file that has no column for it."""
+    country: Short | None = None
+    """The country that the regions are parts of."""
+    date_order: DateOrder | None = None
+    """For when the dates themselves leave it open."""
+    day_offset: Annotated[int, Meta(ge=-366, le=366)] = 0
+
+    disease: Short | None = None
+    diseases: dict[str, Short] = {}
+    """Better names for the values of the `disease` column."""
+    counts: Short | None = None
+    """What the main signal counts, where its own name says too little."""
+    source: Short | None = None
+    """Whom to credit."""
+    note: str | None = None
+    """A warning for whoever loads such a file."""
+    refusal: str | None = None
+    """Why such a file cannot be used."""
+
+    def __post_init__(self) -> None:
+        for names, known in ((self.columns, FIELDS), (self.indicators.values(), MEASURES)):
+            if unknown := [name for name in names if name not in known]:
+                raise ValueError(f"'{unknown[0]}' is not a field; use one of {', '.join(known)}")
+
+    def names(self, field: str) -> tuple[str, ...]:
+        names = self.columns[field]
+        return (names,) if isinstance(names, str) else names
+
+
+PLAIN = Format(
+    columns={
+        field: field for field in (*WHEN, "region", "name", "parent", *SIGNALS, "population", "disease")
+    },
+    signature=(),
+)
+
+PLAIN_TABLE = Format(
+    columns={
+        "region": ("region", "id", "code", "location", "county", "province", "state", "country", "iso_code"),
+        "population": ("population", "pop", "inhabitants"),
+        **{field: field for field in ("name", "beds", "icu_beds")},
+    },
+    signature=(),
+    dated=False,
+)
+
+
+@cache
+def built_in() -> dict[str, Format]:
+    text = files(__package__).joinpath("formats.toml").read_text(encoding="utf-8")
+    return msgspec.convert(tomllib.loads(text), dict[str, Format])

@@ -1,0 +1,66 @@
+"""Countries and their parts by any code or name: ISO 3166, completed by places.toml."""
+
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+import pycountry
+
+from rho7.streams.feeds.words import fold
+
+
+class Entry(NamedTuple):
+    id: str
+    name: str
+
+
+def find_country(text: str) -> Entry | None:
+    return _countries().get(fold(text))
+
+
+def find_part(country: str, text: str) -> Entry | None:
+    """A state, province or the like. Numbers are not ISO's: Italy's own 21 is Bolzano, IT-21 Piemonte."""
+    key = fold(text)
+    return _parts(country).get(key.zfill(2) if key.isdigit() else key)
+
+
+def unions() -> dict[str, list[str]]:
+    found: dict[str, list[str]] = _listed()["unions"]
+    return found
+
+
+@cache
+def _listed() -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath("places.toml").read_text(encoding="utf-8"))
+
+
+@cache
+def _countries() -> dict[str, Entry]:
+    names = {id: [*own, id] for id, own in _listed()["countries"].items()}
+    for country in pycountry.countries:
+        iso = dict(country)
+        keys = ("common_name", "name", "official_name", "alpha_2", "alpha_3")
+        names.setdefault(country.alpha_2, []).extend(iso[key] for key in keys if key in iso)
+    return _index(names)
+
+
+@cache
+def _parts(country: str) -> dict[str, Entry]:
+    names = {id: list(own) for id, own in _listed()["parts"].items() if id.startswith(f"{country}-")}
+    parts: Any = pycountry.subdivisions.get(country_code=country) or ()  # type: ignore[no-untyped-call]
+    # Where a region and one of its provinces share a name, the name is the region's.
+    for part in sorted(parts, key=lambda part: (part.parent_code is not None, part.code)):
+        name = re.sub(r" \[.*| (Sheng|Shi|Zizhiqu)$", "", part.name)
+        suffix = part.code[3:]
+        names.setdefault(part.code, []).extend([name, part.code, *([] if suffix.isdigit() else [suffix])])
+    return _index(names)
+
+
+def _index(names: dict[str, list[str]]) -> dict[str, Entry]:
+    index: dict[str, Entry] = {}
+    for id, own in names.items():
+        for name in own:
+            index.setdefault(fold(name), Entry(id, own[0]))
+    return index

@@ -1,0 +1,165 @@
+"""The one reader: every source goes through it, whatever its format."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rho7.epi.arrays import Ints
+from rho7.epi.days import to_day
+from rho7.epi.errors import Refusal
+from rho7.streams.feeds.advice import unknown_layout, unsummed_rows
+from rho7.streams.feeds.assembly import dataset_names, facts_in, histories_in, join
+from rho7.streams.feeds.completion import complete
+from rho7.streams.feeds.doubts import doubts_about
+from rho7.streams.feeds.faults import Faults
+from rho7.streams.feeds.fetching import Fetched, fetch, shown
+from rho7.streams.feeds.layouts import Layout
+from rho7.streams.feeds.merging import merge_repeats, sum_strata
+from rho7.streams.feeds.options import ReadOptions
+from rho7.streams.feeds.reading import Reading
+from rho7.streams.feeds.recognition import recognise
+from rho7.streams.feeds.records import Frame
+from rho7.streams.feeds.rows import Checker, Rows
+from rho7.streams.feeds.selection import select
+from rho7.streams.feeds.sheets import Sheet
+from rho7.streams.feeds.unpacking import sheets_in
+from rho7.streams.feeds.words import counted, fold, listed, quoted
+from rho7.streams.history import History
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_DEFAULTS = ReadOptions()
+
+
+def read_source(source: str, options: ReadOptions = _DEFAULTS) -> Reading:
+    """Read a path, a URL or "-" for standard input. A Refusal names the source, the row and the cause."""
+    with naming(source):
+        return read_fetched(source, fetch(source), options)
+
+
+def read_fetched(source: str, fetched: Fetched, options: ReadOptions) -> Reading:
+    sheets = sheets_in(fetched.name, fetched.data, options.encoding)
+    return _read(shown(source), fetched.name, sheets, options)
+
+
+def read_frame(frame: "DataFrame", options: ReadOptions = _DEFAULTS) -> Reading:
+    """Read a data frame as if it were a file. Its rows are numbered by position, from 0."""
+    with naming("the data frame"):
+        return _read("the data frame", "", [Frame(frame)], options)
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    try:
+        yield
+    except Refusal as refusal:
+        raise Refusal(f"Cannot read {shown(source)}: {refusal}") from None
+
+
+def _read(source: str, file_name: str, sheets: Iterable[Sheet], options: ReadOptions) -> Reading:
+    reading = Reading(source)
+    parts: list[tuple[Layout, Rows]] = []
+    for sheet, layout, where in _recognised(list(sheets), options):
+        try:
+            rows = _read_sheet(sheet, layout, f"{file_name} {sheet.name}", options, reading, where)
+        except Refusal as refusal:
+            raise Refusal(f"{where}{refusal}") from None
+        parts.append((layout, rows))
+
+    diseases = {series.disease for layout, rows in parts if layout.format.dated for series in rows.known}
+    datasets = dataset_names(diseases, options.dataset)
+    histories: dict[tuple[str, str], list[History]] = defaultdict(list)
+    for layout, rows in parts:
+        if layout.format.dated:
+            for history in histories_in(rows, layout.format, datasets):
+                histories[history.dataset, history.region].append(history)
+        if options.table or not layout.format.dated:
+            reading.facts += facts_in(rows)
+    reading.histories = [join(own) for own in histories.values()]
+    reading.diseases = {dataset: disease for disease, dataset in datasets.items() if disease}
+    if not reading.histories and not reading.facts:
+        raise Refusal(f"it has no values{f' up to {options.until}' if options.until else ''}.")
+    if reading.histories:
+        reading.warnings += doubts_about(reading.histories)
+    reading.warnings = list(dict.fromkeys(reading.warnings))
+    return reading
+
+
+def _recognised(sheets: list[Sheet], options: ReadOptions) -> list[tuple[Sheet, Layout, str]]:
+    """The sheets that have a format, each with the words that place a message in it."""
+    names = listed((quoted(sheet.name) for sheet in sheets), 20)
+    several = len(sheets) > 1
+    if options.sheet:
+        sheets = [s for s in sheets if fold(options.sheet) in (fold(s.name), fold(s.name.rpartition("/")[2]))]
+        if not sheets:
+            raise Refusal(f"it has no sheet or file {quoted(options.sheet)}, only {names}.")
+    if not sheets:
+        raise Refusal("it holds no table.")
+
+    def where(sheet: Sheet) -> str:
+        return f"in {quoted(sheet.name)}, " if several else ""
+
+    if found := [(sheet, layout, where(sheet)) for sheet in sheets if (layout := recognise(sheet, options))]:
+        return found
+    fullest = max(sheets, key=lambda sheet: sum(bool(cell) for row in sheet.top() for cell in row))
+    others = f"\nChoose among {names} with --sheet." if len(sheets) > 1 else ""
+    raise Refusal(f"{where(fullest)}{unknown_layout(fullest, options)}{others}")
+
+
+def _read_sheet(
+    sheet: Sheet, layout: Layout, name: str, options: ReadOptions, reading: Reading, where: str
+) -> Rows:
+    """The sheet's rows, one for each series and day. Its counts and warnings are added to `reading`."""
+    body = sheet.body(layout.header.row, layout.used)
+    selection = select(body, layout, options.date_order)
+    lines = body.lines[selection.origin]
+    faults = Faults(lines, sheet.unit)
+    faults.add(np.isin(lines, list(body.broken)), lambda row: body.broken[int(lines[row])])
+    rows = Checker(selection, layout, options, name, faults, reading.warnings).rows()
+    short = np.isin(lines, body.short)
+    valueless = np.logical_and.reduce([np.isnan(values) for values in rows.values.values()])
+    if not layout.across:
+        faults.add(short & valueless, lambda row: "it ends before its values")
+    faults.check(strict=options.strict)
+
+    def explain(some: Ints, others: Ints) -> Refusal:
+        return unsummed_rows(sheet, layout, selection.origin[some], selection.origin[others])
+
+    rows, index, copies = merge_repeats(rows, selection.strata, faults, explain)
+    faults.check(strict=options.strict)
+    if selection.strata:
+        rows = sum_strata(
+            rows, {title: c.take(index) for title, c in selection.strata.items()}, reading.warnings
+        )
+    rows = complete(rows, layout.format)
+    if options.until and layout.format.dated:
+        rows = rows.take(rows.days <= to_day(options.until))
+
+    reading.formats.append(layout.name)
+    reading.rows += selection.rows
+    reading.refused += faults.count()
+    reading.faults += [where + fault for fault in faults.describe()]
+    reading.cut_off |= body.cut_off and bool(body.lines[-1] == lines.max())
+    reading.warnings += _remarks(sheet, layout, rows, copies, np.unique(lines[short & ~faults.rows]))
+    return rows
+
+
+def _remarks(sheet: Sheet, layout: Layout, rows: Rows, copies: int, short_lines: Ints) -> Iterator[str]:
+    if layout.format.note:
+        yield layout.format.note
+    if layout.name == "plain" and layout.unused:
+        yield f"Columns not read: {listed(quoted(layout.header.titles[p]) for p in layout.unused)}."
+    if copies:
+        yield f"Copies of other rows are counted once: {counted(copies, 'row')}."
+    if len(short_lines):
+        yield f"Cells missing at the end of a row are read as blank, on line {listed(short_lines, 5)}."
+    foreign = [text for series in rows.known for text in series.place if text and not text.isascii()]
+    if sheet.guessed_encoding and foreign and not layout.format.source:
+        yield (
+            f"It is not UTF-8, and is read as {sheet.guessed_encoding}. "
+            f"If {quoted(foreign[0])} looks wrong, name the encoding with --encoding."
+        )

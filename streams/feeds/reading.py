@@ -1,0 +1,36 @@
+"""What came of reading one source."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from rho7.streams.feeds.places import Place
+from rho7.streams.history import History
+
+
+class Facts(NamedTuple):
+    """What a source says about a region that holds for every day."""
+
+    place: Place
+    population: float | None = None
+    beds: float | None = None
+    icu_beds: float | None = None
+    beds_per_1000: float | None = None
+
+
+@dataclass
+class Reading:
+    source: str = ""
+    """For messages: a URL is without its password and query."""
+    formats: list[str] = field(default_factory=list)
+    histories: list[History] = field(default_factory=list)
+    """One for each dataset and region; none from a table without dates."""
+    facts: list[Facts] = field(default_factory=list)
+    diseases: dict[str, str] = field(default_factory=dict)
+    """Per dataset, where the source says."""
+    rows: int = 0
+    refused: int = 0
+    faults: list[str] = field(default_factory=list)
+    """The line and cause of the first refused rows."""
+    warnings: list[str] = field(default_factory=list)
+    cut_off: bool = False
+    """It ends in the middle of a row."""

@@ -1,0 +1,72 @@
+"""Text as people type it: compared without case, accents, spaces or punctuation."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_NOT_WORD = re.compile(r"[\W_]+")
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\0"))
+
+_TOTALS = frozenset(
+    {
+        "total",
+        "totals",
+        "totale",
+        "totales",
+        "totaal",
+        "totalt",
+        "grandtotal",
+        "all",
+        "allages",
+        "allagegroups",
+    }
+    | {"both", "bothsexes", "overall", "sum", "alle", "gesamt", "insgesamt", "summe", "tous", "tousages"}
+    | {"ensemble", "todos", "todas", "ambos", "tots", "tutti", "national", "nacional", "nationwide"}
+)
+
+
+def fold(text: str) -> str:
+    """The same for "Côte d'Ivoire" and "COTE_DIVOIRE"."""
+    return slug(text).replace("-", "")
+
+
+def slug(text: str) -> str:
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not "\u0300" <= c <= "\u036f")
+        text = unicodedata.normalize("NFC", text)
+    return _NOT_WORD.sub("-", text.casefold()).strip("-")
+
+
+def tidy(text: str) -> str:
+    """With single spaces, and with UTF-8 that was encoded twice ("CataluÃ±a") put right."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _decoded_once_more(text).translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def _decoded_once_more(text: str) -> str:
+    for encoding in ("latin-1", "cp1252"):
+        try:
+            return text.encode(encoding).decode()
+        except UnicodeError:
+            continue
+    return text
+
+
+def is_total(text: str) -> bool:
+    return fold(text) in _TOTALS or text.strip() in ("00+", "0+")
+
+
+def quoted(text: str) -> str:
+    """For a message: short, on one line, and with no control characters."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+def listed(names: Iterable[object], most: int = 8) -> str:
+    texts = [str(name) for name in names]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
