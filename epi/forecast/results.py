@@ -7,7 +7,8 @@ import numpy as np
 from msgspec import Struct
 
 from rho7.epi.days import to_date
-from rho7.epi.forecast.quantiles import LEVELS, quantiles_of
+from rho7.epi.forecast.calibration import load_calibration
+from rho7.epi.forecast.quantiles import MEDIAN, ends_of, quantiles_of
 
 
 class Estimate(Struct, array_like=True, frozen=True, gc=False):
@@ -45,12 +46,12 @@ class Step:
 
     @property
     def median(self) -> float:
-        return self.quantiles[len(LEVELS) // 2]
+        return self.quantiles[MEDIAN]
 
     def interval(self, coverage: float = 0.95) -> tuple[float, float]:
         """The central interval, for a coverage of 0.1, 0.2 ... 0.9, 0.95 or 0.98."""
-        low = LEVELS.index(round((1 - coverage) / 2, 3))
-        return self.quantiles[low], self.quantiles[-1 - low]
+        low, high = ends_of(coverage)
+        return self.quantiles[low], self.quantiles[high]
 
 
 class Forecast(Struct, array_like=True, gc=False):
@@ -67,7 +68,7 @@ class Forecast(Struct, array_like=True, gc=False):
     trend: str | None = None
     """Next week against the last, in plain words."""
     chance: float | None = None
-    """That EPG goes over `threshold` within a week."""
+    """That EPG goes over `threshold` within a week; never surer than 0.01 or 0.99."""
     chance_reason: str | None = None
     threshold: float | None = None
     """The EPG over which risk is high."""
@@ -77,6 +78,8 @@ class Forecast(Struct, array_like=True, gc=False):
     """With `medians`, the two weeks and then any 14 days; read them through `weeks` and `days`."""
     unit: float | None = None
     """Of a rate: the amount that stands for one case."""
+    days_replaced: int = 0
+    """How many of the last 14 days were flagged, and taken at their expected values."""
 
     @property
     def date(self) -> date:
@@ -85,18 +88,21 @@ class Forecast(Struct, array_like=True, gc=False):
     @property
     def weeks(self) -> list[Step]:
         """The totals of the next two weeks."""
-        return self._steps(slice(0, 2), 7)
+        return self._steps(slice(0, 2), 7, [week.shape for week in load_calibration().weeks(self.weekly)])
 
     @property
     def days(self) -> list[Step]:
         """The next 14 days, with the region's weekday pattern. Weekly data has none."""
-        return self._steps(slice(2, None), 1)
+        return self._steps(slice(2, None), 1, [load_calibration().days.shape])
 
     def is_stale(self, present: int, stale_days: int) -> bool:
         return present - self.day > stale_days + 7 * self.weekly
 
-    def _steps(self, part: slice, length: int) -> list[Step]:
+    def _steps(self, part: slice, length: int, shapes: list[list[float]]) -> list[Step]:
         if not self.medians[part]:
             return []
-        table = quantiles_of(np.array(self.medians), np.array(self.spreads), self.weekly, self.unit)[part]
+        unit = None if self.unit is None else np.array(self.unit)
+        table = quantiles_of(
+            np.array(self.medians[part]), np.array(self.spreads[part]), np.array(shapes), unit
+        )
         return [Step(to_date(self.day + length * n), tuple(row)) for n, row in enumerate(table.tolist(), 1)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rho7.epi.arrays import Floats, Ints, last_index
+from rho7.epi.arrays import Floats, Ints, last_index, zero_if_unknown
 from rho7.epi.assessment import Assessment
 from rho7.epi.panel import Panel
 from rho7.epi.signals import TOTAL_OF
@@ -30,6 +30,16 @@ class Windows:
     def is_rate(self) -> bool:
         return self.recent.panel.counted == "rate"
 
+    @property
+    def last_epg(self) -> Floats:
+        return self.recent.reported.epg[:, -1]
+
+    @property
+    def days_replaced(self) -> Ints:
+        """How many of the last 14 days were cleaned of a flagged or missing count."""
+        counts, cleaned = self.recent.counts[:, -14:], self.recent.quality.cleaned[:, -14:]
+        return np.asarray(np.count_nonzero(zero_if_unknown(counts) != zero_if_unknown(cleaned), axis=1))
+
 
 def cut(assessment: Assessment, rows: Ints, columns: Ints) -> Windows:
     """The windows that end on the given cells. A row may be named many times."""
@@ -39,10 +49,10 @@ def cut(assessment: Assessment, rows: Ints, columns: Ints) -> Windows:
         signals = {counted: np.where(np.isnan(assessment.counts), np.nan, panel.members.cleaned)}
     else:
         signals = {name: x for name, x in panel.signals.items() if name in (counted, TOTAL_OF.get(counted))}
-    lined_up = {name: _ending_on(x, rows, columns, WINDOW) for name, x in signals.items()}
+    lined_up = {name: ending_on(x, rows, columns, WINDOW) for name, x in signals.items()}
     recent = Assessment(Panel(0, lined_up, panel.population[rows], counted), assessment.method)
     # Sums of fractions round differently from one panel's start to another's.
-    totals = _ending_on(panel.cumulative(counted), rows, columns, TOTALS_KEPT).round(4)
+    totals = ending_on(panel.cumulative(counted), rows, columns, TOTALS_KEPT).round(4)
     return Windows(panel.start + columns, recent, totals)
 
 
@@ -54,8 +64,9 @@ def last_reports(assessment: Assessment, day: int | None = None) -> tuple[Ints, 
     return rows, columns[rows]
 
 
-def _ending_on(x: Floats, rows: Ints, columns: Ints, days: int) -> Floats:
-    wanted = columns[:, None] + np.arange(1 - days, 1)
+def ending_on(x: Floats, rows: Ints, columns: Ints, count: int, step: int = 1) -> Floats:
+    """A row for each cell: `count` values, `step` days apart, of which the cell's own is the last."""
+    wanted = columns[:, None] + step * np.arange(1 - count, 1)
     window: Floats = x.take(rows[:, None] * x.shape[1] + np.maximum(wanted, 0))
     window[wanted < 0] = np.nan
     return window

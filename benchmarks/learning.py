@@ -1,0 +1,131 @@
+"""Learn the default forecast's constants from past forecasts and their outcomes."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.stats import t
+
+from rho7.epi.forecast.blend import daily_variances
+from rho7.epi.forecast.calibration import Calibration, Chance, Days, Week
+from rho7.epi.forecast.chance import log_odds
+from rho7.epi.forecast.quantiles import LEVELS, MEDIAN
+from rho7.epi.forecast.windows import ending_on
+
+WEEKLY_GROWTH = ("last week", "week before", "height", "crowding")
+WEEKLY_DOUBT = ("always", "past errors", "few cases", "size", "short series", "speed", "turn", "flagged days")
+
+FEW = 20
+"""Under this many cases a week, errors are too grainy to say anything of their shape."""
+RIDGE = 2e-5
+SOME_LEVELS = np.array([0.025, 0.15, 0.35, 0.5, 0.65, 0.85, 0.975])
+# Heavy-tailed, with the quartiles of a normal distribution.
+ROUGH_SHAPE = t.ppf(SOME_LEVELS, 3.5) / t.ppf(0.75, 3.5) * 0.674
+
+
+def learn(sets):
+    """`sets` pairs Hindcasts with the weight of each of their cells."""
+    daily, weekly = ([learn_week(sets, ahead, weekly) for ahead in (0, 1)] for weekly in (False, True))
+    so_far = Calibration(daily, weekly, Days([], []), Chance(0, 0, 0))
+    outlooks = [(past, replace(past.outlook, calibration=so_far)) for past, _ in sets]
+    return Calibration(daily, weekly, learn_days(outlooks), learn_chance(outlooks))
+
+
+def learn_week(sets, ahead, weekly):
+    first = sets[0][0].outlook.evidence
+    growth, doubt = (WEEKLY_GROWTH, WEEKLY_DOUBT) if weekly else (first.growth, first.doubt)
+    parts = []
+    for past, weight in sets:
+        evidence = past.outlook.evidence
+        terms = np.column_stack([evidence.growth[name] for name in growth])
+        steadiness, outcome = evidence.steadiness[:, None], past.outcomes[:, ahead]
+        keep = evidence.usable & (evidence.weekly == weekly) & ~np.isnan(outcome) & (evidence.last_week > 0)
+        x = np.hstack([terms * steadiness, terms * (1 - steadiness)])[keep]
+        z = np.column_stack([evidence.doubt[name] for name in doubt])[keep]
+        level = evidence.last_week[keep]
+        y = np.log1p(outcome[keep]) - np.log1p(level)
+        parts.append(
+            (x, z, y, weight * importance(past.rows[keep], level, y), np.full(len(y), weight), level)
+        )
+    x, z, y, weights, source, level = map(np.concatenate, zip(*parts, strict=True))
+
+    centre, spread = regress(x, z, y, weights / weights.sum())
+    errors = (y - x @ centre) / np.exp(z @ spread)
+    steady, erratic = centre.reshape(2, -1)
+    shape = shape_of(errors[level >= FEW], source[level >= FEW])
+    return Week(named(growth, steady), named(growth, erratic), named(doubt, spread), shape)
+
+
+def importance(regions, level, growth):
+    """As in relative WIS: big weeks count for more, and an erratic region no more than another."""
+
+    def mean(x):
+        return np.bincount(regions, x)[regions] / np.bincount(regions)[regions]
+
+    weights = np.minimum(level / mean(level), 6) ** 0.6
+    return weights / mean(weights * np.abs(growth).clip(0.1, 1.5))
+
+
+def regress(x, z, y, weights):
+    """Quantile regression: the median is x·centre, and the spread exp(z·spread)."""
+    # Searching in whitened coordinates takes a tenth of the steps.
+    to_centre, to_spread = (
+        np.linalg.inv(np.linalg.cholesky(m.T @ m / len(m) + 1e-4 * np.eye(m.shape[1]))).T for m in (x, z / 5)
+    )
+
+    def unpack(p):
+        return to_centre @ p[: x.shape[1]], to_spread @ p[x.shape[1] :]
+
+    def loss(p):
+        centre, spread = unpack(p)
+        scale = np.exp(z @ spread)
+        excess = (x @ centre - y)[:, None] + scale[:, None] * ROUGH_SHAPE
+        size = np.sqrt(excess**2 + 1e-4)
+        pinball = (size / 2 + (0.5 - SOME_LEVELS) * excess).mean(axis=1)
+        slope = (excess / size / 2 + 0.5 - SOME_LEVELS) * weights[:, None] / len(SOME_LEVELS)
+        by_centre, by_spread = slope.sum(axis=1) @ x + 2 * RIDGE * centre, (slope @ ROUGH_SHAPE * scale) @ z
+        return pinball @ weights + RIDGE * centre @ centre, np.r_[
+            by_centre @ to_centre, by_spread @ to_spread
+        ]
+
+    return unpack(minimize(loss, np.zeros(x.shape[1] + z.shape[1]), jac=True, method="L-BFGS-B").x)
+
+
+def learn_days(outlooks):
+    causes, errors = [], []
+    for past, outlook in outlooks:
+        evidence, counts = outlook.evidence, past.assessment.counts
+        came = ending_on(
+            np.pad(counts, ((0, 0), (0, 14)), constant_values=np.nan), past.rows, past.columns + 14, 14
+        )
+        keep = (evidence.usable & ~evidence.weekly & (evidence.last_week >= FEW))[:, None] & (came > 0)
+        causes.append([x[keep] for x in daily_variances(evidence, outlook.weeks, outlook.days)])
+        errors.append(np.log1p(came[keep]) - np.log1p(outlook.days[keep]))
+    causes, errors = np.hstack(causes), np.concatenate(errors)
+
+    def surprise(logs):
+        variance = np.exp(logs) @ causes
+        return np.mean(np.log(variance) / 2 + 2.25 * np.log1p(errors**2 / variance / 3.5))
+
+    weights = np.exp(minimize(surprise, np.zeros(3), method="L-BFGS-B").x)
+    return Days(weights.round(3).tolist(), shape_of(errors / np.sqrt(weights @ causes), np.ones(len(errors))))
+
+
+def learn_chance(outlooks):
+    cases = np.hstack([[*outlook.margins(), past.crossed[outlook.could_cross]] for past, outlook in outlooks])
+    margin, width, crossed = cases[:, ~np.isnan(cases[2])]
+
+    def surprise(constants):
+        odds = log_odds(margin, width, Chance(*constants))
+        return np.mean(np.logaddexp(0, odds) - crossed * odds)
+
+    return Chance(*minimize(surprise, [0, 2, 0.05], bounds=[(-3, 3), (0, 9), (0.01, 1)]).x.round(3).tolist())
+
+
+def shape_of(errors, weights):
+    quantiles = np.quantile(errors, LEVELS, weights=weights, method="inverted_cdf")
+    return (quantiles - quantiles[MEDIAN]).round(3).tolist()
+
+
+def named(names, values):
+    return dict(zip(names, values.round(3).tolist(), strict=True))
