@@ -30,9 +30,8 @@ end
 
 function actions.record(id, parts_sent, parts, now)
   if redis.call("HGET", progress, "id") ~= id then
-    return
-  end
-  if tonumber(parts_sent) < tonumber(parts) then
+    -- Dropped, moved or taken anew meanwhile: what is stored now has not been sent.
+  elseif tonumber(parts_sent) < tonumber(parts) then
     redis.call("HSET", progress, "parts", parts_sent)
   elseif redis.call("EXISTS", queue) == 1 then
     redis.call("DEL", bundle, progress)
@@ -40,6 +39,7 @@ function actions.record(id, parts_sent, parts, now)
   else
     actions.drop()
   end
+  return redis.call("EXISTS", queue, bundle)
 end
 
 function actions.move(new_chat, new_queue, new_bundle, new_progress, bell, kept)

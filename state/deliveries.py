@@ -68,9 +68,12 @@ def take(store: Store, chat: str) -> Bundle | None:
     return Bundle(chat, id.decode(), payloads, sent_at, int(parts_sent))
 
 
-def record(store: Store, bundle: Bundle, parts_sent: int, parts: int) -> None:
-    """Note how much of the bundle has been sent; with its last part it leaves. Safe to repeat."""
-    _run(store, "record", bundle.chat, bundle.id, parts_sent, parts, time.time())
+def record(store: Store, bundle: Bundle, parts_sent: int, parts: int) -> bool:
+    """Note how much of the bundle is sent, and say whether the chat has more waiting.
+
+    With its last part the bundle leaves. Safe to repeat.
+    """
+    return bool(_run(store, "record", bundle.chat, bundle.id, parts_sent, parts, time.time()))
 
 
 def take_all(store: Store, chat: str) -> list[bytes]:

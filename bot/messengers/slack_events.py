@@ -1,0 +1,103 @@
+"""Slack's slash commands, mentions, direct messages and button presses, read as requests to the bot."""
+
+import asyncio
+import html
+import re
+from collections import deque
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from slack_bolt.adapter.socket_mode.aiohttp import AsyncSocketModeHandler
+from slack_bolt.async_app import AsyncAck, AsyncApp, AsyncRespond
+from slack_bolt.authorization import AuthorizeResult
+from slack_sdk.web.async_client import AsyncWebClient
+from slack_sdk.web.async_slack_response import AsyncSlackResponse
+
+from rho7.bot.conversation import Request
+from rho7.bot.messengers.base import Heard, Listener, Unavailable
+
+SLASH_COMMAND = "/rho7"
+OFFLINE_SECONDS = 30
+
+Payload = dict[str, Any]
+
+
+@dataclass
+class EventReader:
+    client: AsyncWebClient
+    identity: AsyncSlackResponse
+    chat: Callable[[str], str]
+    listener: Listener
+    _seen: deque[tuple[str, str]] = field(default_factory=lambda: deque(maxlen=1000))
+
+    async def run(self, app_token: str) -> None:
+        handler = AsyncSocketModeHandler(self._app(), app_token)
+        try:
+            async with asyncio.timeout(OFFLINE_SECONDS) as offline:
+                await handler.client.connect()  # type: ignore[no-untyped-call]
+                # The library reconnects by itself, but can stick to an address that has expired.
+                while True:
+                    if await handler.client.is_connected():
+                        offline.reschedule(asyncio.get_running_loop().time() + OFFLINE_SECONDS)
+                    await asyncio.sleep(OFFLINE_SECONDS / 10)
+        except TimeoutError:
+            raise Unavailable(f"no connection for {OFFLINE_SECONDS} s") from None
+        finally:
+            await handler.close_async()  # type: ignore[no-untyped-call]
+
+    def _app(self) -> AsyncApp:
+        app = AsyncApp(
+            name="rho7",
+            client=AsyncWebClient(base_url=self.client.base_url, session=self.client.session),
+            authorize=self._authorize,
+            process_before_response=True,  # handlers only hand over, so the ack is still in time
+            request_verification_enabled=False,  # for requests over HTTP; the socket is our own
+        )
+        app.command(re.compile(".*"))(self._on_command)
+        app.action(re.compile("^command-"))(self._on_press)
+        app.event("app_mention")(self._on_message)
+        app.event("message")(self._on_message)
+        return app
+
+    async def _authorize(self) -> AuthorizeResult:
+        """Bolt's own way would call Slack before the first ack."""
+        return AuthorizeResult.from_auth_test_response(
+            bot_token=self.client.token, auth_test_response=self.identity
+        )
+
+    async def _on_command(self, ack: AsyncAck, respond: AsyncRespond, command: Payload) -> None:
+        await ack()
+        invite = f"I cannot write here. Invite <@{self.identity['user_id']}> to this channel and ask again."
+        self._hand_over(
+            command["channel_id"], self._as_typed(command["text"]), None, partial(respond, invite)
+        )
+
+    async def _on_press(self, ack: AsyncAck, body: Payload, action: Payload) -> None:
+        await ack()
+        self._hand_over(body["channel"]["id"], action["value"], body.get("message", {}).get("thread_ts"))
+
+    async def _on_message(self, event: Payload) -> None:
+        is_for_bot = event["type"] == "app_mention" or event.get("channel_type") == "im"
+        by_person = "bot_id" not in event and event.get("subtype") in (None, "thread_broadcast")
+        # Slack sends an event again if its ack was late.
+        if is_for_bot and by_person and (key := (event["channel"], event["ts"])) not in self._seen:
+            self._seen.append(key)
+            self._hand_over(event["channel"], self._as_typed(event.get("text", "")), event.get("thread_ts"))
+
+    def _hand_over(
+        self,
+        channel: str,
+        text: str,
+        thread: str | None,
+        if_unreachable: Callable[[], Awaitable[object]] | None = None,
+    ) -> None:
+        request = Request(self.chat(channel), text, in_group=not channel.startswith("D"))
+        self.listener.heard(Heard(request, thread, if_unreachable=if_unreachable))
+
+    def _as_typed(self, text: str) -> str:
+        """Without the mention, and without the links and escapes that Slack adds."""
+        text = re.sub(rf"<@{self.identity['user_id']}(\|[^>]*)?>", "", text)
+        text = re.sub(r"<https?://[^|>]*\|([^>]*)>", r"\1", text)
+        return html.unescape(text).strip(" ,:\n\xa0").removeprefix(SLASH_COMMAND).strip()

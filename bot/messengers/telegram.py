@@ -1,0 +1,154 @@
+"""Telegram, through python-telegram-bot and long polling."""
+
+import asyncio
+import html
+import logging
+import re
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from telegram import Bot, InlineKeyboardButton, InlineKeyboardMarkup, error
+from telegram.constants import InlineKeyboardButtonLimit, MessageLimit, ParseMode
+from telegram.request import HTTPXRequest
+
+from rho7.bot.conversation import Button, Reply, Span, line
+from rho7.bot.messengers.base import (
+    ChatMessenger,
+    Limits,
+    Listener,
+    Outcome,
+    Rate,
+    Result,
+    Unavailable,
+    checked_url,
+)
+from rho7.bot.messengers.secrets import keep_secret, scrub
+from rho7.bot.messengers.splitting import length, shorten, split_text
+from rho7.bot.messengers.telegram_updates import HANDLE, UpdateReader
+from rho7.bot.router import MENU
+from rho7.epi.errors import Refusal
+from rho7.state import buttons
+from rho7.state.store import Store
+
+log = logging.getLogger(__name__)
+
+API_URL = "https://api.telegram.org"
+ROW_CHARACTERS = 30
+"""About what a row of buttons shows on a phone."""
+
+_TAGS = {"bold": "b", "italic": "i", "code": "code"}
+_GONE = re.compile(r"chat not found|chat was deactivated|peer_id_invalid", re.IGNORECASE)
+_WRONG_TOKEN = "Telegram does not accept RHO7_TELEGRAM_TOKEN. Copy the bot's token from @BotFather again."
+
+
+class Telegram(ChatMessenger):
+    name = "telegram"
+    limits = Limits(overall=Rate(30, 1), chat=Rate(1, 1), group=Rate(20, 60))
+
+    def __init__(self, token: str, api_url: str | None, store: Store) -> None:
+        if not re.fullmatch(r"\d+:[\w-]+", token, re.ASCII):
+            raise Refusal("RHO7_TELEGRAM_TOKEN should look like 123456:ABC... Copy it from @BotFather again.")
+        keep_secret(token)
+        self._token, self._url = token, checked_url(api_url or API_URL, "RHO7_TELEGRAM_API_URL")
+        self._store = store
+
+    def is_group(self, address: str) -> bool:
+        return address.startswith("-")
+
+    @asynccontextmanager
+    async def connected(self) -> AsyncIterator[None]:
+        self._bot = await asyncio.to_thread(self._make_bot)  # it reads the certificates from disk
+        try:
+            try:
+                await self._bot.initialize()
+            except error.InvalidToken:
+                raise Refusal(_WRONG_TOKEN) from None
+            except error.TelegramError as fault:
+                raise Unavailable(scrub(fault.message)) from None
+            log.info("Connected to Telegram as @%s", self._bot.username)
+            yield
+        finally:
+            await self._bot.shutdown()
+
+    def _make_bot(self) -> Bot:
+        # Sends have no limits here: delivery sets their pace and their timeout.
+        sends = HTTPXRequest(1024, read_timeout=None, write_timeout=None, media_write_timeout=None)
+        return Bot(self._token, base_url=f"{self._url}/bot", request=sends)
+
+    def compose(self, reply: Reply) -> list[Reply]:
+        reply = replace(reply, buttons=tuple(map(self._fit_button, reply.buttons)))
+        photos = [
+            Reply((line(shorten(picture.description, MessageLimit.CAPTION_LENGTH)),), pictures=(picture,))
+            for picture in reply.pictures
+        ]
+        if photos and length(reply.text) <= MessageLimit.CAPTION_LENGTH:
+            return [
+                *photos[:-1],
+                replace(reply, lines=reply.lines or photos[-1].lines, pictures=reply.pictures[-1:]),
+            ]
+        return photos + split_text(reply, MessageLimit.MAX_TEXT_LENGTH)
+
+    def _fit_button(self, button: Button) -> Button:
+        if len(button.command.encode()) <= InlineKeyboardButtonLimit.MAX_CALLBACK_DATA:
+            return button
+        return replace(button, command=HANDLE + buttons.remember(self._store, button.command))
+
+    async def send(self, address: str, part: Reply, *, plain: bool, thread: str | None) -> Result:
+        text = part.text if plain else "\n".join("".join(map(_as_html, spans)) for spans in part.lines)
+        common: dict[str, Any] = {
+            "parse_mode": None if plain else ParseMode.HTML,
+            "reply_markup": _keyboard(part.buttons),
+            "message_thread_id": int(thread) if thread else None,
+        }
+        try:
+            if part.pictures and not plain:
+                await self._bot.send_photo(
+                    address, part.pictures[0].png, text, filename="chart.png", **common
+                )
+            else:
+                await self._bot.send_message(address, text, disable_web_page_preview=True, **common)
+        except error.TelegramError as fault:
+            return self._judge(fault, plain)
+        return Result(Outcome.SENT)
+
+    def _judge(self, fault: error.TelegramError, plain: bool) -> Result:
+        result = partial(Result, detail=shorten(scrub(fault.message), 200))
+        match fault:
+            case error.RetryAfter(retry_after=wait):
+                seconds = wait.total_seconds() if isinstance(wait, timedelta) else wait
+                return result(Outcome.RATE_LIMITED, retry_after=seconds)
+            case error.ChatMigrated():
+                return result(Outcome.MOVED, new_chat=self.chat(fault.new_chat_id))
+            # A proxy's 403 is not worded so, and must not cost everybody their subscriptions.
+            case error.Forbidden() if fault.message.startswith("Forbidden:"):
+                return result(Outcome.GONE)
+            case error.BadRequest() if _GONE.search(fault.message):
+                return result(Outcome.GONE)
+            case error.BadRequest():
+                return result(Outcome.REJECTED if plain else Outcome.MARKUP_REFUSED)
+        return result(Outcome.UNAVAILABLE)
+
+    async def listen(self, listener: Listener) -> None:
+        await UpdateReader(self._bot, self._store, self.chat, listener).poll(MENU)
+
+
+def _as_html(span: Span) -> str:
+    text, tag = html.escape(span.text, quote=False), _TAGS.get(span.style)
+    return f"<{tag}>{text}</{tag}>" if tag and text else text
+
+
+def _keyboard(choices: Sequence[Button]) -> InlineKeyboardMarkup | None:
+    rows: list[list[InlineKeyboardButton]] = []
+    for choice in choices:
+        button = InlineKeyboardButton(choice.label, callback_data=choice.command)
+        row = [*rows[-1], button] if rows else []
+        # A row's buttons are equally wide, so the longest label decides.
+        if 0 < len(row) <= 3 and len(row) * max(len(each.text) for each in row) <= ROW_CHARACTERS:
+            rows[-1] = row
+        else:
+            rows.append([button])
+    return InlineKeyboardMarkup(rows) if rows else None

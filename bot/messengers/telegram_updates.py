@@ -1,0 +1,116 @@
+"""What happens in Telegram's chats, read as requests to the bot."""
+
+import asyncio
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+from telegram import Bot, CallbackQuery, Message, Update
+from telegram.constants import ChatMemberStatus, ChatType
+from telegram.error import TelegramError
+
+from rho7.bot.conversation import Request
+from rho7.bot.messengers.base import Heard, Listener, Unavailable, address_of
+from rho7.bot.messengers.secrets import scrub
+from rho7.state import buttons
+from rho7.state.store import Store
+
+HANDLE = "#"
+"""Begins a button's data if that stands for a longer command."""
+POLL_SECONDS = 25
+CALL_SECONDS = 5
+
+_KINDS = (Update.MESSAGE, Update.CHANNEL_POST, Update.CALLBACK_QUERY, Update.MY_CHAT_MEMBER)
+
+
+@dataclass
+class UpdateReader:
+    bot: Bot
+    store: Store
+    chat: Callable[[int], str]
+    listener: Listener
+
+    async def poll(self, menu: Sequence[tuple[str, str]]) -> None:
+        offset = None
+        try:
+            await self.bot.delete_webhook(read_timeout=CALL_SECONDS)  # with one set, polling is refused
+            await self.bot.set_my_commands(menu, read_timeout=CALL_SECONDS)
+            while True:
+                for update in await self.bot.get_updates(
+                    offset, timeout=POLL_SECONDS, allowed_updates=_KINDS
+                ):
+                    offset = update.update_id + 1
+                    self._read(update)
+        except TelegramError as fault:
+            raise Unavailable(scrub(fault.message)) from None
+        finally:
+            if offset:  # Telegram repeats an update until a later call confirms it
+                with suppress(TelegramError, TimeoutError):
+                    await asyncio.wait_for(self.bot.get_updates(offset, limit=1), 2)
+
+    def _read(self, update: Update) -> None:
+        if change := update.my_chat_member:
+            if change.new_chat_member.status in (ChatMemberStatus.BANNED, ChatMemberStatus.LEFT):
+                self.listener.removed(self.chat(change.chat.id))
+        elif update.callback_query:
+            self._read_press(update.callback_query)
+        elif message := update.message or update.channel_post:
+            if message.migrate_to_chat_id:
+                self.listener.moved(self.chat(message.chat_id), self.chat(message.migrate_to_chat_id))
+            else:
+                self._read_message(message)
+
+    def _read_message(self, message: Message) -> None:
+        text = self._addressed_text(message)
+        if text is None:
+            return
+        in_group = message.chat.type != ChatType.PRIVATE
+        # Only administrators can post in a channel, or under a group's own name.
+        as_the_chat = message.sender_chat is not None and message.sender_chat.id == message.chat_id
+        request = Request(self.chat(message.chat_id), text, not in_group or as_the_chat, in_group)
+        complete = partial(self._check_rights, message.from_user.id) if message.from_user else None
+        self.listener.heard(Heard(request, _topic(message), complete))
+
+    def _addressed_text(self, message: Message) -> str | None:
+        """The text without the bot's name, or None if it is not meant for the bot."""
+        if not message.text:
+            return None
+        text, mentions = re.subn(rf"@{self.bot.username}\b", "", message.text, flags=re.IGNORECASE)
+        if re.match(r"/\w+@", text):
+            return None
+        replied = message.reply_to_message
+        answers_bot = replied and replied.from_user and replied.from_user.id == self.bot.id
+        if message.chat.type == ChatType.PRIVATE or text.startswith("/") or mentions or answers_bot:
+            return text.strip(" ,:")
+        return None
+
+    def _read_press(self, press: CallbackQuery) -> None:
+        if press.message and press.data:
+            in_group = press.message.chat.type != ChatType.PRIVATE
+            request = Request(self.chat(press.message.chat.id), press.data, not in_group, in_group)
+            topic = _topic(press.message) if isinstance(press.message, Message) else None
+            self.listener.heard(Heard(request, topic, partial(self._complete_press, press)))
+
+    async def _complete_press(self, press: CallbackQuery, request: Request) -> Request:
+        with suppress(TelegramError):  # it only stops the button's spinner
+            await press.answer(read_timeout=CALL_SECONDS)
+        if request.text.startswith(HANDLE):
+            command = await asyncio.to_thread(buttons.recall, self.store, request.text.removeprefix(HANDLE))
+            request = replace(request, text=command or "/help")
+        return await self._check_rights(press.from_user.id, request)
+
+    async def _check_rights(self, user: int, request: Request) -> Request:
+        if not request.may_manage:
+            with suppress(TelegramError):
+                member = await self.bot.get_chat_member(
+                    address_of(request.chat), user, read_timeout=CALL_SECONDS
+                )
+                is_admin = member.status in (ChatMemberStatus.OWNER, ChatMemberStatus.ADMINISTRATOR)
+                return replace(request, may_manage=is_admin)
+        return request
+
+
+def _topic(message: Message) -> str | None:
+    return str(message.message_thread_id) if message.is_topic_message else None
