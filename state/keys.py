@@ -98,3 +98,6 @@ def audience(dataset: str, target: str) -> str:
 
 def announced(dataset: str) -> str:
     return _of(dataset, "announced")
+
+
+FEEDS = "rho7:feeds"

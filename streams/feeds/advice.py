@@ -51,9 +51,7 @@ def unknown_layout(sheet: Sheet, options: ReadOptions) -> Refusal:
             near = "".join(f" Did you mean {quoted(t)}?" for t in get_close_matches(title, titles, 1))
             return Refusal(f"it has no column {quoted(title)}.{near} {found}")
     if options.table:
-        return Refusal(
-            f"it is no known table of populations or beds. {found} Name two region and population."
-        )
+        return Refusal(f"it is no table of populations. {found} Name two region and population.")
     if options.layout:
         return Refusal(f"it does not have the columns of the format {quoted(options.layout)}. {found}")
 

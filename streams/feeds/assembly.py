@@ -18,7 +18,10 @@ from rho7.streams.limits import check_dataset
 
 
 def label_of(disease: str | None, counted: str) -> str | None:
-    return f"{disease} {counted.replace('icu_', 'ICU ')}" if disease else None
+    """Such as "influenza admissions". A signal's bare name would add nothing."""
+    if disease:
+        return f"{disease} {counted.replace('icu_', 'ICU ')}"
+    return None if counted in SIGNALS else counted
 
 
 def dataset_names(diseases: set[str | None], dataset: str | None) -> dict[str | None, str]:
@@ -47,7 +50,7 @@ def histories_in(rows: Rows, format: Format, datasets: dict[str | None, str]) ->
             parent=series.place.parent,
             population=_latest(rows.values.get("population"), own),
             code=series.place.code,
-            label=None if stand_in(values, counted) else format.counts or label_of(series.disease, counted),
+            label=None if stand_in(values, counted) else label_of(series.disease, format.counts or counted),
             source=format.source,
         )
         yield history if any_known[own].all() else history.select(any_known[own])

@@ -27,6 +27,7 @@ class Delimited(Sheet):
             data = re.sub(rb"\r+\n|\r", b"\n", data) if b"\r\r" in data else data.replace(b"\r\n", b"\n")
             data = data.replace(b"\r", b"\n")
         self._data = data.rstrip(b"\x1a\0")
+        self.open_ended = not self._data.endswith(b"\n")
         lines = self._data[:_SAMPLE].decode(errors="ignore").split("\n", 4 * TOP_ROWS)[: 4 * TOP_ROWS]
         self._sample = [line + "\n" for line in lines]
         self._separator = max(_SEPARATORS, key=self._regularity)

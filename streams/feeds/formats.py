@@ -12,6 +12,7 @@ from rho7.epi.signals import SIGNALS
 from rho7.streams.limits import LONGEST_NAME
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
+DayOffset = Annotated[int, Meta(ge=-366, le=366)]
 Short = Annotated[str, Meta(min_length=1, max_length=LONGEST_NAME // 2)]
 
 WHEN = ("date", "year", "month", "day", "week")
@@ -53,7 +54,7 @@ class Format(Struct, frozen=True, forbid_unknown_fields=True):
     """The country that the regions are parts of."""
     date_order: DateOrder | None = None
     """For when the dates themselves leave it open."""
-    day_offset: Annotated[int, Meta(ge=-366, le=366)] = 0
+    day_offset: DayOffset = 0
 
     disease: Short | None = None
     diseases: dict[str, Short] = {}

@@ -58,7 +58,7 @@ def merge_repeats(
         raise explain(clashing, other[clashing])
     faults.add(
         clashing,
-        lambda row: f"{faults.unit} {faults.lines[other[row]]} has other values for that region and date",
+        lambda row: f"{faults.unit} {faults.lines[other[row]]} has other values for that day",
     )
     first = index[starts]
     values_ = {field: np.where(clash, np.nan, values) for field, values in merged.items()}

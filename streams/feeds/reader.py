@@ -144,6 +144,7 @@ def _read_sheet(
     reading.refused += faults.count()
     reading.faults += [where + fault for fault in faults.describe()]
     reading.cut_off |= body.cut_off and bool(body.lines[-1] == lines.max())
+    reading.open_ended |= sheet.open_ended
     reading.warnings += _remarks(sheet, layout, rows, copies, np.unique(lines[short & ~faults.rows]))
     return rows
 

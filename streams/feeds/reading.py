@@ -34,3 +34,5 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     cut_off: bool = False
     """It ends in the middle of a row."""
+    open_ended: bool = False
+    """It is unpacked text whose last line has no line break, so a cut there would not show."""

@@ -81,7 +81,8 @@ def _holds_data(body: Body, layout: Layout, fields: dict[str, Column], days: Int
     )
     repeat = np.all([cells[p].where(layout.header.titles[p].__eq__) for p in cells], axis=0)
     comment = cells[min(cells)].where(lambda text: text.startswith("#"))
-    closing = np.flatnonzero(doubtful) > np.flatnonzero(dated).max(initial=size if layout.when else -1)
+    good = np.flatnonzero(dated if layout.when else numeric)
+    closing = np.flatnonzero(doubtful) > (good[-1] if len(good) else size)
     note = ~numeric & ((filled[doubtful] <= 1) | closing) & ~(broken & (filled == 0))[doubtful]
     total = np.zeros(len(note), bool)
     if layout.when:

@@ -117,6 +117,8 @@ class Sheet(ABC):
     unit = "line"
     """What a user calls one of its rows."""
     guessed_encoding: str | None = None
+    open_ended = False
+    """Nothing marks the end of its last row."""
 
     @abstractmethod
     def top(self) -> list[list[str]]:

@@ -56,7 +56,9 @@ def sheets_in(name: str, data: bytes, encoding: str | None) -> Iterator[Sheet]:
         if content.startswith((b"PK", _OLD_WORKBOOK)) and not content[2:4].isalnum():
             yield from workbook_sheets(content)
         else:
-            yield _text_sheet(member, content, encoding)
+            sheet = _text_sheet(member, content, encoding)
+            sheet.open_ended &= content is data  # an archive has an end of its own
+            yield sheet
 
 
 class _Unpacker:
