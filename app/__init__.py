@@ -1,1 +1,21 @@
-"""Epidemic early warning, region by region."""
+"""Epidemic early warning, region by region. In a notebook, start with `rho7.analyse(frame)`."""
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rho7.notebook import Analysis, Refusal, analyse
+
+__all__ = ["Analysis", "Refusal", "analyse"]
+
+
+def __getattr__(name: str) -> object:
+    """Every command imports this package, and must not wait for pandas."""
+    if name in __all__:
+        from rho7 import notebook
+
+        return getattr(notebook, name)
+    raise AttributeError(f"module 'rho7' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -17,6 +17,11 @@ def number(value: float | None, decimals: int = 0, *, signed: bool = False) -> s
     return f"{rounded:{'+' if signed and rounded else ''},.{decimals}f}".replace("-", "−")
 
 
+def chance(probability: float) -> str:
+    """Never a certainty."""
+    return "under 1%" if probability < 0.01 else "over 99%" if probability > 0.99 else f"{probability:.0%}"
+
+
 def day(when: date | int, *, year: bool = True) -> str:
     when = when if isinstance(when, date) else to_date(when)
     return f"{when.day} {when:%b %Y}" if year else f"{when.day} {when:%b}"

@@ -1,6 +1,6 @@
 """Charts, described once as data and drawn as SVG for pages or as PNG for chats.
 
-The two functions here are the bot's. They block, and any thread may call them.
+The functions here block, and any thread may call them.
 """
 
 from collections.abc import Callable
@@ -20,18 +20,22 @@ class Drawing(NamedTuple):
     png: bytes
     description: str
 
+    def _repr_png_(self) -> bytes:
+        """A notebook shows the picture."""
+        return self.png
+
 
 def incidence_png(view: View, region: Region) -> Drawing:
     """The region's recent counts, with the forecast if there is one."""
-    return _draw(incidence, Course.read(view, region))
+    return draw(incidence, Course.read(view, region))
 
 
 def risk_png(view: View, region: Region) -> Drawing:
     """ρ7 against A14 over the EPG bands, with the last 15 days marked."""
-    return _draw(risk_diagram, Course.read(view, region))
+    return draw(risk_diagram, Course.read(view, region))
 
 
-def _draw(describe: Callable[[Course], Chart], course: Course) -> Drawing:
+def draw(describe: Callable[[Course], Chart], course: Course) -> Drawing:
     chart, name = describe(course), course.region.name
     footer = f"Data to {words.day(int(course.days[course.last]))}."
     if source := course.region.attribute("source"):

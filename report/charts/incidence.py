@@ -39,7 +39,11 @@ def incidence(course: Course) -> Chart:
     margin = 3 * course.weekly
     x = dates(int(days[0]) - margin, int(days[-1]) + 14 * bool(median) + margin)
     notes = [Note(days[-1], y.high, f"No data since {words.day(int(days[-1]))}")] if course.stale else []
-    return Chart(title, _outlook(course), [Plot(x, y, layers + median + bands, notes)])
+    return Chart(
+        f"{title} and forecast" if median else title,
+        _outlook(course),
+        [Plot(x, y, layers + median + bands, notes)],
+    )
 
 
 def log_incidence(course: Course) -> Chart:

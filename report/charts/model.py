@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 
 from rho7.report.charts.axes import Axis
 
-Kind = Literal["line", "dashed", "thin", "dots", "rings", "diamonds", "squares", "bars", "band", "zone"]
+Kind = Literal[
+    "line", "dashed", "thin", "dots", "specks", "rings", "diamonds", "squares", "bars", "band", "zone"
+]
 
 
 @dataclass(frozen=True)

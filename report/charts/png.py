@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _STROKES = {"line": (2.4, "solid"), "dashed": (2.2, "dashed"), "thin": (1.1, "solid")}
-_MARKERS = {"dots": "o", "rings": "o", "diamonds": "D", "squares": "s"}
+_MARKERS = {"dots": "o", "specks": ",", "rings": "o", "diamonds": "D", "squares": "s"}
 
 
 def draw_png(chart: Chart, heading: str, footer: str) -> bytes:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rho7.epi.arrays import Floats
+from rho7.epi.growth import RHO_CAP
 from rho7.report import words
 from rho7.report.charts.axes import Axis, linear
 from rho7.report.charts.course import Course
@@ -24,13 +25,9 @@ def risk_diagram(course: Course) -> Chart:
     if not marked.any():
         return Chart(_TITLE, f"There is no risk diagram: {_lack(course)}.")
 
-    bands = course.bands
-    x = linear("A14: the last 14 days per 100,000", 1.05 * a14, 1.2 * bands[1] if bands else 0)
-    y = linear("ρ7: growth over five days", np.minimum(1.05 * rho7, 4), 1.5)
     lead = slice(0, int(marked.argmax()) + 1)
     period = f"{_MARKED_WEEKS} weeks" if course.weekly else f"{MARKED_DAYS} days"
     layers = [
-        *(_zones(x, y, bands) if bands else []),
         Layer("thin", a14[lead], rho7[lead], MUTED, "Earlier"),
         Layer("thin", a14[marked], rho7[marked], BLUE),
         Layer("rings", a14[marked], rho7[marked], BLUE, f"Last {period}"),
@@ -43,9 +40,20 @@ def risk_diagram(course: Course) -> Chart:
     )
     if course.stale:
         caption += " There is no data since, so the present risk is unknown."
-    if not bands:
+    if not course.bands:
         caption += " No risk bands are set for this dataset."
-    return Chart(_TITLE, caption, [Plot(x, y, layers, [Note(a14[-1], rho7[-1], label)], guide=1)])
+    return Chart(
+        _TITLE, caption, [risk_plot(a14, rho7, course.bands, layers, [Note(a14[-1], rho7[-1], label)])]
+    )
+
+
+def risk_plot(
+    a14: Floats, rho7: Floats, bands: tuple[float, float] | None, layers: list[Layer], notes: list[Note]
+) -> Plot:
+    """The layers, on axes that hold the given points and over any bands."""
+    x = linear("A14: the last 14 days per 100,000", 1.03 * a14, 1.2 * bands[1] if bands else 0)
+    y = linear("ρ7: growth over five days", np.minimum(1.03 * rho7, RHO_CAP), 1.5)
+    return Plot(x, y, [*(_zones(x, y, bands) if bands else []), *layers], notes, guide=1)
 
 
 def _epg(a14: Floats, rho7: Floats) -> str:

@@ -29,9 +29,10 @@ DASHES = ("solid", "dashed", "dotted", "dashdot")
 """To go with LINES, so that colour is never the only difference."""
 
 RISK_TINTS = {"low": "#e6f1f8", "intermediate": "#fdeab8", "high": "#f3b9a0"}
-HEAT = ("#fff7dc", "#fee39b", "#fdbb5a", "#f28634", "#c9480f", "#7f2704")
-COOL = ("#f1f7fc", "#cfe2f2", "#9dc6e3", "#62a3d1", "#2270b0", "#0b4079")
-TREND = ("#4393c3", "#b5d7e9", "#f2f0ea", "#fbc9a3", "#e8824a", "#a8330f")
+HEAT = ("#e6f1f8", "#fde3a0", "#f6b089", "#e8793f", "#bd420f", "#7a2205")
+"""Low risk, intermediate, and four steps of high."""
+COOL = ("#eef5fb", "#cfe2f2", "#9dc6e3", "#62a3d1", "#2270b0", "#0b4079")
+TREND = ("#e9f3fa", "#c5deee", "#d6d0c2", "#f3a566", "#d9661f", "#93290a")
 """From falling fast, through steady, to growing fast."""
 
 FONT_SIZE = 11

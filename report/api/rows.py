@@ -1,0 +1,74 @@
+"""The rows that the API gives, where they are not those of `status`."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+
+class DatasetRow(Struct):
+    dataset: str
+    counts: Annotated[str, Meta(description="What the main signal of most regions counts.")]
+    regions: int
+    first: dt.date
+    last: dt.date
+    sources: list[str]
+
+
+class RegionRow(Struct):
+    region: Annotated[str, Meta(description="The id; a country's is its ISO 3166-1 alpha-2 code.")]
+    name: str
+    parent: str | None
+    population: float | None
+    counts: Annotated[str, Meta(description="The main signal.")]
+    signals: list[str]
+    first: dt.date
+    last: dt.date
+    members: Annotated[list[str], Meta(description="Of a group.")]
+    source: str | None
+
+
+class AlertRow(Struct):
+    region: str
+    name: str
+    rule: str
+    state: Literal["firing", "resolved"]
+    date: dt.date
+    value: float | None
+    level: Annotated[int, Meta(description="0 when calm.")]
+    flags: list[str]
+
+
+class Prediction(Struct):
+    """The Gompertz curve's cumulative count, with its 99% interval."""
+
+    date: dt.date
+    value: float
+    low: float
+    high: float
+
+
+class Step(Struct):
+    """The count to expect on a day, or in the week that ends on it."""
+
+    date: dt.date
+    median: float
+    low: Annotated[float, Meta(description="Of the 95% interval.")]
+    high: float
+    quantiles: Annotated[dict[str, float], Meta(description="By level, the forecast hubs' 23.")]
+
+
+class ForecastRow(Struct):
+    region: str
+    name: str
+    date: Annotated[dt.date, Meta(description="The last day of data used.")]
+    stale: Annotated[bool, Meta(description="The region has stopped reporting, so there is no forecast.")]
+    k: float | None = None
+    a: float | None = None
+    fit_reason: Annotated[str | None, Meta(description="Why k and a are withheld.")] = None
+    predictions: list[Prediction] = []
+    trend: str | None = None
+    chance: Annotated[float | None, Meta(description="That risk turns high within a week.")] = None
+    reason: Annotated[str | None, Meta(description="Why there is no forecast.")] = None
+    weeks: list[Step] = []
+    days: list[Step] = []

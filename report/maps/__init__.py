@@ -1,0 +1,1 @@
+"""Outlines of regions, and their projection onto a page."""

@@ -1,0 +1,53 @@
+"""The table of long-term predictions."""
+
+from rho7.epi.days import to_day
+from rho7.epi.forecast.waves import Wave, long_term_fit
+from rho7.report import words
+from rho7.report.pages.scales import scale_for
+from rho7.report.pages.situation import Situation
+from rho7.report.pages.tables import Cell, Line, Table
+
+_MOST_WAVES = 250
+"""Each is a fit of its own, so a large dataset's overview has those of its most populous regions."""
+
+
+def long_term(situation: Situation) -> Table | None:
+    fresh = [entry.region for entry in situation.entries.values() if not entry.stale]
+    chosen = sorted(fresh, key=lambda region: -(region.population or 0))[:_MOST_WAVES]
+    day = to_day(situation.on) if situation.on else None
+    waves = [
+        (situation.entries[region.id], wave)
+        for regions, assessment in situation.view.assessments(chosen)
+        for row, region in enumerate(regions)
+        if (wave := long_term_fit(assessment, row, day)).k is not None
+    ]
+    if not waves:
+        return None
+    waves.sort(key=lambda pair: -(pair[1].attack_rate or 0))
+    scale = scale_for("attack_rate", (wave.attack_rate or 0 for _, wave in waves), None)
+
+    def cells(wave: Wave) -> list[Cell]:
+        days = (wave.start, wave.peak, wave.ninety_percent)
+        return [
+            Cell(words.number(wave.attack_rate), scale.shade(wave.attack_rate) if wave.attack_rate else ""),
+            Cell(words.number(wave.k)),
+            *(Cell(words.day(when), order=to_day(when)) if when else Cell(words.UNKNOWN) for when in days),
+            Cell(words.number(wave.r2, 3)),
+        ]
+
+    heads = [
+        ("Final rate", "K per 100,000"),
+        ("K", "the total at the end of this wave, earlier waves included"),
+        ("Wave began", "the first day fitted"),
+        ("Peak", "the day of the highest incidence on the curve"),
+        ("90% reached", "the day by which 90% of the wave has come"),
+        ("R²", "how closely the curve follows the wave so far"),
+    ]
+    scope = "" if len(chosen) == len(fresh) else " most populous"
+    remark = (
+        "Where each wave would end if it followed one Gompertz curve and nothing changed. These are "
+        f"scenarios, not forecasts. {len(waves):,} of the {len(chosen):,}{scope} reporting regions have a "
+        "stable fit; a wave that is young or still speeding up has none."
+    )
+    lines = [Line(entry, cells(wave), "") for entry, wave in waves]
+    return Table("long-term", "Long-term predictions", heads, lines, remark=remark)

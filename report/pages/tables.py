@@ -1,0 +1,138 @@
+"""The tables of regions. A column, row or table without any value is left out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from rho7.epi.columns import COLUMNS
+from rho7.epi.growth import RISKS
+from rho7.report import words
+from rho7.report.pages.scales import scale_for
+from rho7.report.pages.situation import Entry, Situation
+
+_ARROWS = {"growing": " ↑", "falling": " ↓"}
+
+
+class Cell(NamedTuple):
+    text: str
+    shade: str = ""
+    order: float | None = None
+    """What to sort by, where the text is no number."""
+
+
+class Line(NamedTuple):
+    entry: Entry
+    cells: list[Cell]
+    note: str
+
+
+@dataclass(frozen=True)
+class Table:
+    id: str
+    title: str
+    heads: list[tuple[str, str]]
+    """Each column's title and meaning."""
+    lines: list[Line]
+    """By the column `sorted_by`, highest first."""
+    sorted_by: int = 0
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    id: str
+    title: str
+    columns: str
+    """Names from COLUMNS. Those with a * are shaded, and the first of them sorts the table."""
+    dated_by: tuple[str, ...] = ()
+
+
+INCIDENCE = Layout(
+    "incidence", "Incidence", "risk epg* a14* rho7* rt degree cases cumulative_incidence* total_cases"
+)
+_LAYOUTS = (
+    INCIDENCE,
+    Layout(
+        "mortality",
+        "Mortality",
+        "deaths_14_rate* deaths_7_per_million total_deaths_rate* total_deaths cfr_percent* "
+        "current_cfr_percent estimated_a14 epg_est*",
+        ("deaths_date",),
+    ),
+    Layout(
+        "care",
+        "Hospital and ICU",
+        "icu icu_rate* icu_change_percent* icu_peak_percent icu_beds_percent hospital hospital_rate* "
+        "hospital_change_percent* hospital_peak_percent hospital_beds_percent admissions_7_rate* "
+        "icu_admissions_7_rate",
+        ("icu_date", "hospital_date"),
+    ),
+    Layout(
+        "vaccination",
+        "Vaccination",
+        "doses_per_100* vaccination_band vaccinated_percent* fully_vaccinated_percent* doses",
+        ("doses_date", "vaccinated_date", "fully_vaccinated_date"),
+    ),
+    Layout("time", "Time indicators", "days_since_50_cases* days_1_to_10* days_10_to_100*"),
+)
+
+
+def tables(situation: Situation) -> list[Table]:
+    entries = list(situation.entries.values())
+    return [made for layout in _LAYOUTS if (made := table(layout, situation, entries))]
+
+
+def table(layout: Layout, situation: Situation, entries: Sequence[Entry]) -> Table | None:
+    wanted = {name.rstrip("*"): name.endswith("*") for name in layout.columns.split()}
+    # Admissions that are the main signal stand in the incidence table already.
+    wanted.pop(f"{situation.counted}_7_rate", None)
+    names = [name for name in wanted if any(entry[name] is not None for entry in entries)]
+    if layout is not INCIDENCE:
+        entries = [e for e in entries if any(e[name] is not None for name in (*names, *layout.dated_by))]
+    if not entries or not (names or layout is INCIDENCE):
+        return None
+    scales = {
+        name: scale_for(name, (e[name] for e in entries if e[name] is not None), situation.bands)
+        for name in names
+        if wanted[name]
+    }
+    first = next(iter(scales), None)
+    if first:
+        entries = sorted(entries, key=lambda entry: (entry[first] is None, -(entry[first] or 0)))
+
+    def cell(entry: Entry, name: str) -> Cell:
+        value, text = entry[name], entry.text(name)
+        if value is None:
+            return Cell(text)
+        if name == "risk":
+            return Cell(text, f"risk {value}", RISKS.index(value))
+        if name == "vaccination_band":
+            return Cell(text.replace("r-", "r "), order=entry["doses_per_100"])
+        if name == "rho7":
+            return Cell(
+                text + _ARROWS.get(entry.trend or "", ""), scales[name].shade(value) if entry.trend else ""
+            )
+        return Cell(text, scales[name].shade(value) if name in scales else "")
+
+    lines = [Line(e, [cell(e, name) for name in names], _note(e, layout, names, situation)) for e in entries]
+    heads = [(COLUMNS[name].title, COLUMNS[name].meaning) for name in names]
+    return Table(layout.id, layout.title, heads, lines, names.index(first) if first else -1)
+
+
+def _note(entry: Entry, layout: Layout, names: Sequence[str], situation: Situation) -> str:
+    """Why a row is blank or doubtful, and its date if that is not the report's."""
+    if dates := [entry[name] for name in layout.dated_by if entry[name]]:
+        if all(entry[name] is None for name in names):
+            return f"no data since {words.day(max(dates))}"
+        span = " to ".join(map(words.day, sorted({min(dates), max(dates)})))
+        return "" if min(dates) >= situation.data_until else f"as of {span}"
+    if entry.stale:
+        return f"no data since {words.day(entry.last_report)}"
+    if layout is not INCIDENCE:
+        return ""
+    notes = entry.remarks
+    if entry["date"] != situation.data_until:
+        notes.append(f"as of {words.day(entry['date'], year=False)}")
+    if entry.region.counted != situation.counted:
+        notes.append(f"counts {words.counted(entry.region.counted)}")
+    return ", ".join(notes)

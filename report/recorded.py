@@ -1,0 +1,21 @@
+"""The recorded alerts that had not resolved by a day."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from rho7.state.alerts import alert_rows
+from rho7.state.regions import Region
+from rho7.state.store import Store
+from rho7.state.tables import Row
+
+LEVEL_RULES = ("risk-changed", "degree-rose")
+"""These follow a level up and down, so they stand nearly everywhere and are no alarms."""
+
+
+def active_alerts(store: Store, dataset: str, regions: Sequence[Region], on: date | None = None) -> list[Row]:
+    """The firing behind each alert that stands on that day, or now; oldest first."""
+    last: dict[tuple[str, str], Row] = {}
+    for row in alert_rows(store, dataset, regions):
+        if row["rule"] not in LEVEL_RULES and (on is None or row["date"] <= on):
+            last[row["region"], row["rule"]] = row
+    return sorted((row for row in last.values() if row["level"]), key=lambda row: row["date"])

@@ -1,0 +1,152 @@
+"""The routes of the live report and the API."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from datetime import date
+from functools import partial
+
+from aiohttp import web
+from msgspec import Struct
+from redis import RedisError
+
+from rho7.epi.errors import Refusal
+from rho7.epi.method import Methods
+from rho7.report.access import CHALLENGES, admits
+from rho7.report.api.answers import as_json, paged
+from rho7.report.api.endpoints import ENDPOINTS, Endpoint, datasets
+from rho7.report.api.openapi import describe
+from rho7.report.api.queries import BadParameter, OnDate, Paged, parse
+from rho7.report.live import LiveReport, NotFound
+from rho7.report.options import ReportOptions
+from rho7.report.pages.edition import notice
+from rho7.state.datasets import list_datasets
+from rho7.state.store import Store
+
+__all__ = ["ReportOptions", "add_routes"]
+
+_Answer = Callable[[LiveReport, web.Request], web.Response]
+
+_AT_ONCE = 3
+"""Requests computed together. The rest wait, and leave the threads to the agents."""
+_HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "private, no-cache"}
+_FIRST_STEPS = (
+    "rho7 ingest FILE_OR_URL    # load a surveillance file",
+    "rho7 demo                  # or watch a simulated outbreak",
+)
+
+
+def add_routes(app: web.Application, store: Store, methods: Methods, options: ReportOptions) -> None:
+    """Add the pages at / and /report, and the API at /api. The token guards no other route."""
+    edition = "/report/{dataset}/{date}"
+    answers: dict[str, _Answer] = {
+        "/": _entrance,
+        "/report": _entrance,
+        edition + "/": _overview,
+        edition + "/index.html": _overview,
+        edition + "/print.html": _overview,
+        edition + "/status.csv": _status_csv,
+        edition + "/regions/{page}": _region,
+        "/api": lambda *_: _redirect("/api/openapi.json"),
+        "/api/openapi.json": lambda *_: as_json(describe(needs_token=options.token is not None)),
+        "/api/datasets": _datasets,
+        **{f"/api/datasets/{{dataset}}/{name}": partial(_rows, e) for name, e in ENDPOINTS.items()},
+        "/{area:api|report}/{rest:.*}": _nowhere,
+    }
+    live, turns = LiveReport(store, methods, options), asyncio.Semaphore(_AT_ONCE)
+    app.add_routes(web.get(path, _handler(answer, live, turns)) for path, answer in answers.items())
+
+
+def _handler(
+    answer: _Answer, live: LiveReport, turns: asyncio.Semaphore
+) -> Callable[[web.Request], Awaitable[web.Response]]:
+    async def handle(request: web.Request) -> web.Response:
+        kind = "api" if request.path.startswith("/api") else "page"
+        fail = partial(_failure, kind, live.options.title)
+        if not admits(live.options.token, request.headers.get("Authorization", "")):
+            response = fail(
+                401, "Give the token, as `Authorization: Bearer TOKEN` or as a browser's password."
+            )
+            response.headers["WWW-Authenticate"] = CHALLENGES[kind]
+        else:
+            try:
+                async with turns:
+                    response = await asyncio.to_thread(answer, live, request)
+            except BadParameter as refusal:
+                response = fail(400, str(refusal), parameter=refusal.name)
+            except Refusal as refusal:
+                response = fail(404 if isinstance(refusal, NotFound) else 400, str(refusal))
+            except RedisError:
+                response = fail(503, "The database does not answer. Try again shortly.")
+        response.headers.update(_HEADERS)
+        response.enable_compression()
+        return response
+
+    return handle
+
+
+def _failure(kind: str, title: str, status: int, text: str, **details: str) -> web.Response:
+    if kind == "api":
+        return as_json({"error": text, **details}, status)
+    return _html(notice(title, "This page cannot be shown", text, home="/"), status)
+
+
+class _Choice(Struct):
+    dataset: str | None = None
+    date: OnDate = None
+
+
+class _Printed(Struct):
+    region: list[str] = []
+
+
+def _entrance(live: LiveReport, request: web.Request) -> web.Response:
+    choice = parse(_Choice, (pair for pair in request.query.items() if pair[1]))
+    known = list_datasets(live.store)
+    if not known:
+        text = "The report appears here as soon as there is some. Load a file, then load this page again."
+        return _html(notice(live.options.title, "There is no data yet", text, _FIRST_STEPS))
+    dataset = live.view(choice.dataset or ("default" if "default" in known else known[0])).dataset
+    return _redirect(f"/report/{dataset}/{choice.date or 'latest'}/")
+
+
+def _overview(live: LiveReport, request: web.Request) -> web.Response:
+    regions = parse(_Printed, request.query.items()).region if request.path.endswith("print.html") else []
+    return _html(live.overview(*_edition(request), list(dict.fromkeys(regions))))
+
+
+def _status_csv(live: LiveReport, request: web.Request) -> web.Response:
+    return web.Response(text=live.status_csv(*_edition(request)), content_type="text/csv")
+
+
+def _region(live: LiveReport, request: web.Request) -> web.Response:
+    return _html(live.region(*_edition(request), request.match_info["page"]))
+
+
+def _edition(request: web.Request) -> tuple[str, date | None]:
+    """The date is in the path, so that the pages' relative links keep it."""
+    day = request.match_info["date"]
+    return request.match_info["dataset"], None if day == "latest" else parse(_Choice, [("date", day)]).date
+
+
+def _datasets(live: LiveReport, request: web.Request) -> web.Response:
+    return paged(request, parse(Paged, request.query.items()), partial(datasets, live.store, live.methods))
+
+
+def _rows(endpoint: Endpoint, live: LiveReport, request: web.Request) -> web.Response:
+    query = parse(endpoint.query, request.query.items())
+    view = live.view(request.match_info["dataset"])
+    return paged(request, query, partial(endpoint.answer, view, query), endpoint.flatten)
+
+
+def _nowhere(live: LiveReport, request: web.Request) -> web.Response:
+    raise NotFound(
+        "There is nothing at this address. The report is at /, the API's paths at /api/openapi.json."
+    )
+
+
+def _html(page: str, status: int = 200) -> web.Response:
+    return web.Response(text=page, status=status, content_type="text/html")
+
+
+def _redirect(location: str) -> web.Response:
+    return web.Response(status=302, headers={"Location": location})
