@@ -15,6 +15,8 @@ Hold = Annotated[int, Meta(ge=1, le=14)]
 COVID_EPG_BANDS = (30.0, 100.0)
 COVID_DEGREE_BOUNDS = (0.1, 0.5, 1.25, 2.0, 3.0, 5.0, 8.0, 14.0)
 
+BUILT_IN_RULES = ("epg-high", "icu-rising", "icu-high", "risk-changed", "degree-rose", "growth", "stale")
+
 _EU = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 BUILT_IN_GROUPS = {"EU+EFTA+UK": (*_EU.split(), "CH", "IS", "LI", "NO", "GB")}
 
@@ -70,6 +72,12 @@ class Method(Struct, frozen=True, forbid_unknown_fields=True):
         for name in ("epg_bands", "degree_bounds"):
             if any(low >= high for low, high in pairwise(getattr(self, name) or ())):
                 raise ValueError(f"{name} must increase")
+        names = [rule.name for rule in self.rules]
+        for name in names:
+            if name in BUILT_IN_RULES:
+                raise ValueError(f"{name} is a built-in rule: choose another name")
+            if names.count(name) > 1:
+                raise ValueError(f"the rule {name} is given twice")
         if self.serial_interval[0] <= 1:
             raise ValueError("the mean of serial_interval must be over 1 day")
 

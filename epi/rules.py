@@ -24,8 +24,6 @@ GROWTH_DAYS = 10
 ICU_RISE_PERCENT = 10
 ICU_RISE_PATIENTS = 5
 
-BUILT_IN = ("epg-high", "icu-rising", "icu-high", "risk-changed", "degree-rose", "growth", "stale")
-
 
 @dataclass(frozen=True)
 class Verdict:

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from typing import cast, get_args
 
 from rho7.epi.errors import Refusal
-from rho7.epi.method import Method, Threshold, Watchable
-from rho7.epi.rules import BUILT_IN, Rule, Steps, rule_from, rules_of
+from rho7.epi.method import BUILT_IN_RULES, Method, Threshold, Watchable
+from rho7.epi.rules import Rule, Steps, rule_from, rules_of
 from rho7.epi.signals import stand_in
 
 STANDARD = "standard"
@@ -45,7 +45,7 @@ def expand(rules: Iterable[str], method: Method) -> list[str]:
 def rules_named(word: str, method: Method) -> tuple[str, ...]:
     """The rules that a typed word means; none if it is not about rules."""
     word = word.lower()
-    if word in (STANDARD, WARNING, *BUILT_IN, *(rule.name for rule in method.rules)):
+    if word in (STANDARD, WARNING, *BUILT_IN_RULES, *(rule.name for rule in method.rules)):
         return (word,)
     if word in SHORT_NAMES:
         return SHORT_NAMES[word]
@@ -57,7 +57,7 @@ def rules_named(word: str, method: Method) -> tuple[str, ...]:
 def check_rule(word: str, method: Method) -> tuple[str, ...]:
     if rules := rules_named(word, method):
         return rules
-    known = ", ".join((STANDARD, *BUILT_IN, WARNING, *(rule.name for rule in method.rules)))
+    known = ", ".join((STANDARD, *BUILT_IN_RULES, WARNING, *(rule.name for rule in method.rules)))
     raise Refusal(f"There is no rule '{word}'. Choose of {known}, or a threshold such as epg>150.")
 
 
@@ -111,4 +111,4 @@ def obstacle(
         return f"no {counted.replace('_', ' ')} are reported"
     else:
         per_head = indicator != "rho7" and counted != "rate"
-    return "its population is not known" if per_head and not populated else None
+    return "the population is not known" if per_head and not populated else None

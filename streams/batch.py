@@ -65,6 +65,8 @@ class Batch:
         """Take all of a datapoint, or refuse it and take none."""
         first, last = _span(point, latest)
         issued = _checked(to_day(point.issued), latest) if point.issued else int(sent_at // 86400)
+        recheck = _checked(to_day(point.recheck), latest) if point.recheck else None
+        silent_since = _checked(to_day(point.silent_since), latest) if point.silent_since else None
         issue = issue_number(issued, sent_at)
 
         mention = self.mentions.get(point.region)
@@ -73,11 +75,10 @@ class Batch:
         for name, value in zip(ATTRIBUTES, _attributes_of(point), strict=True):
             if value is not None and (issue, last) >= mention.attributes.get(name, (0, 0))[:2]:
                 mention.attributes[name] = (issue, last, value)
-        if point.recheck:
-            day = to_day(point.recheck)
-            mention.recheck = day if mention.recheck is None else min(day, mention.recheck)
-        if point.silent_since:
-            mention.silent_since = to_day(point.silent_since)
+        if recheck is not None:
+            mention.recheck = recheck if mention.recheck is None else min(recheck, mention.recheck)
+        if silent_since is not None:
+            mention.silent_since = silent_since
 
         if point.series:
             self._add_series(mention.row, first, point.step, point.series, issue)
