@@ -38,10 +38,13 @@ class Campaign:
     def until(self, day: int, boosters_a_day: float = 0) -> "Campaign":
         """Cut at `day`, or carried on to it with no doses but the boosters: oldest first, one each."""
         require_within("The boosters a day", boosters_a_day, 0, 1e9)
-        require_within("The days from the first dose to the date", day - self.start, 0, 7300)
+        require_within("The days from the last dose to the date", max(day - self.end, 0), 0, 3650)
         kept, added = day - self.start + 1, max(day - self.end, 0)
         if boosters_a_day and not added:
             raise Refusal("Planned boosters begin after the last reported dose. Give a later date.")
+        if day < self.start:
+            nobody = np.zeros((len(self.ages), 1))
+            return replace(self, start=day, courses=nobody, boosters=nobody)
         waiting = np.maximum(self.courses.sum(axis=1) - self.boosters.sum(axis=1), 0)
         older = waiting.sum() - waiting.cumsum()
         given = np.clip(boosters_a_day * np.arange(added + 1) - older[:, None], 0, waiting[:, None])
