@@ -1,30 +1,25 @@
 """The Faust agents, the relay that empties their outbox, and the housekeeping beside them."""
 
 import asyncio
-import logging
 import time
 from collections.abc import AsyncIterator, Callable, Coroutine, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from faust.types import StreamT
-from redis import RedisError
 
 from rho7.agents import housekeeping
 from rho7.agents.batches import Batches
 from rho7.agents.bus import Bus
-from rho7.agents.metrics import BATCH_SECONDS, RETRIES
+from rho7.agents.metrics import BATCH_SECONDS
 from rho7.agents.relay import Relay
 from rho7.agents.work import HANDLERS
+from rho7.agents.work_thread import WorkThread
+from rho7.epi.errors import Refusal
 from rho7.epi.method import Methods
-from rho7.state.store import Store, is_outage
+from rho7.state.store import Store
 from rho7.streams.topics import Incoming, Outgoing, Topic
-
-log = logging.getLogger(__name__)
-
-_T = TypeVar("_T")
 
 AGENT_OF = {
     Topic.DATAPOINTS: "region",
@@ -33,6 +28,7 @@ AGENT_OF = {
     Topic.REVIEWS: "reviewer",
 }
 _SWEEP_SECONDS = 5.0
+STALL_SECONDS = 180
 
 
 class Agents:
@@ -40,8 +36,8 @@ class Agents:
 
     def __init__(self, bus: Bus, store: Store, methods: Methods, *, service: bool) -> None:
         self.bus, self._store, self._methods, self._service = bus, store, methods, service
-        # One thread: several would spend their time handing the interpreter's lock to each other.
-        self._thread = ThreadPoolExecutor(1, "rho7-agents")
+        self._thread = WorkThread(patient=service)
+        self._call = self._thread.call
         self._relay = Relay(bus, store, self._call)
         self._failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
         for topic, name in AGENT_OF.items():
@@ -56,9 +52,9 @@ class Agents:
             # 2. The relay sends the outbox on, and clears it when the next topics confirm.
             self._relay.add(parcels)
             # 3. Only now the ack: a crash before it repeats the batch, which changes nothing.
+            self.bus.processed(topic, events)
             for event in events:
                 await stream.ack(event)
-            self.bus.processed(topic, len(events))
 
     def _handle(self, topic: Topic, messages: Sequence[Incoming]) -> Any:
         with BATCH_SECONDS.labels(AGENT_OF[topic]).time():
@@ -75,20 +71,6 @@ class Agents:
 
         return agent
 
-    async def _call(self, work: Callable[[], _T]) -> _T:
-        """Run blocking work, and retry it in place while Redis is away or full."""
-        pause = 0.1
-        while True:
-            try:
-                return await asyncio.get_running_loop().run_in_executor(self._thread, work)
-            except RedisError as error:
-                if not (self._service and is_outage(error)):
-                    raise
-                log.warning("Redis failed, so nothing is acked; trying again in %.1f s: %s", pause, error)
-                RETRIES.inc()
-                await asyncio.sleep(pause)
-                pause = min(2 * pause, 5)
-
     @asynccontextmanager
     async def running(self) -> AsyncIterator["Agents"]:
         app = self.bus.app
@@ -97,13 +79,13 @@ class Agents:
             await self._unless_failed(self._start())
             tasks.append(self._spawn(self._relay.run()))
             if self._service:
-                tasks += [self._spawn(self._keep_house()), self._spawn(self._sweep())]
+                tasks += map(self._spawn, (self._keep_house(), self._sweep(), self._watch_progress()))
             yield self
         finally:
             for task in tasks:
                 task.cancel()
             await app.stop()
-            self._thread.shutdown(cancel_futures=True)
+            self._thread.close()
             self._failure.cancel() or self._failure.exception()
 
     async def _start(self) -> None:
@@ -131,6 +113,26 @@ class Agents:
     async def failed(self) -> None:
         """Waits until an agent crashes, and raises its error."""
         await asyncio.shield(self._failure)
+
+    async def work_until(self, stop: asyncio.Event) -> None:
+        """Then empty the outbox. Raises the error of an agent that crashes meanwhile."""
+        await self._unless_failed(stop.wait())
+        await self.flush()
+
+    def trouble(self) -> str | None:
+        """Why the agents cannot work now."""
+        return self._thread.trouble or self.bus.trouble()
+
+    async def _watch_progress(self) -> None:
+        """A worker that hangs keeps its partitions from the others, so it had better end."""
+        excused_until = 0.0
+        while True:
+            await asyncio.sleep(1)
+            if self._thread.trouble:
+                excused_until = time.monotonic()
+            if time.monotonic() - max(self.bus.stalled_since(), excused_until) > STALL_SECONDS:
+                cause = self.bus.trouble() or "its consumer is stuck"
+                raise Refusal(f"This worker has made no progress for {STALL_SECONDS} s: {cause}.")
 
     async def _keep_house(self) -> None:
         while True:
@@ -165,9 +167,9 @@ class Agents:
         task.add_done_callback(report)
         return task
 
-    async def _unless_failed(self, work: Coroutine[Any, Any, None]) -> None:
+    async def _unless_failed(self, work: Coroutine[Any, Any, object]) -> None:
         """Whoever waits on a crashed agent would wait for ever."""
-        task = asyncio.create_task(work)
+        task: asyncio.Future[Any] = asyncio.create_task(work)
         try:
             await asyncio.wait([task, self._failure], return_when=asyncio.FIRST_COMPLETED)
             (self._failure if self._failure.done() else task).result()

@@ -4,13 +4,14 @@ import asyncio
 import time
 from collections.abc import Collection, Sequence
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
 import faust
 from faust.app import BootStrategy
-from faust.types import ChannelT
+from faust.types import ChannelT, EventT
 from mode import CrashingSupervisor
 
+from rho7.agents.consumer import Consumer, Transport
 from rho7.streams.cluster import Cluster
 from rho7.streams.topics import Outgoing, Topic
 
@@ -23,8 +24,14 @@ class Bus(Protocol):
     async def send(self, messages: Sequence[Outgoing]) -> None:
         """Returns once the messages can no longer be lost."""
 
-    def processed(self, topic: Topic, count: int) -> None:
-        """An agent has committed the effects of its next `count` messages."""
+    def processed(self, topic: Topic, events: Sequence[EventT[Any]]) -> None:
+        """An agent has committed the effects of these, its next events."""
+
+    def trouble(self) -> str | None:
+        """Why no messages can come now."""
+
+    def stalled_since(self) -> float:
+        """The `time.monotonic` since which a message has been stuck on its way; else the present."""
 
 
 def _faust_app(name: str, scratch: Path, **options: Any) -> faust.App:
@@ -68,10 +75,16 @@ class ChannelBus:
         while any(self._processed[topic] < count for topic, count in wanted.items()):
             await self._progress.wait()
 
-    def processed(self, topic: Topic, count: int) -> None:
-        self._processed[topic] += count
+    def processed(self, topic: Topic, events: Sequence[EventT[Any]]) -> None:
+        self._processed[topic] += len(events)
         self._progress.set()
         self._progress.clear()
+
+    def trouble(self) -> str | None:
+        return None
+
+    def stalled_since(self) -> float:
+        return time.monotonic()
 
 
 class KafkaBus:
@@ -84,6 +97,8 @@ class KafkaBus:
             broker_credentials=_credentials(cluster),
             broker_session_timeout=cluster.session_seconds,
             broker_heartbeat_interval=min(cluster.session_seconds / 6, 3),
+            broker_request_timeout=max(cluster.session_seconds, 30),
+            broker_commit_interval=1,
             broker_max_poll_records=5000,
             consumer_max_fetch_size=2 << 20,
             topic_disable_leader=True,
@@ -91,6 +106,11 @@ class KafkaBus:
             table_standby_replicas=0,
             stream_recovery_delay=0,
         )
+        self.app.transport = Transport(self.app.conf.broker_consumer, self.app)
+
+    @property
+    def _consumer(self) -> Consumer:
+        return cast(Consumer, self.app.consumer)
 
     def source(self, topic: Topic) -> ChannelT[Any]:
         return self.app.topic(self._names[topic])
@@ -103,8 +123,16 @@ class KafkaBus:
         for receipt in receipts:
             await receipt
 
-    def processed(self, topic: Topic, count: int) -> None:
-        """Kafka learns of it from the acks."""
+    def processed(self, topic: Topic, events: Sequence[EventT[Any]]) -> None:
+        stored = self._consumer.offsets.stored
+        for event in events:
+            stored(event.message.tp, event.message.offset)
+
+    def trouble(self) -> str | None:
+        return self._consumer.trouble()
+
+    def stalled_since(self) -> float:
+        return self._consumer.stalled_since()
 
 
 def _credentials(cluster: Cluster) -> Any:

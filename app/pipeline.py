@@ -25,10 +25,12 @@ class Pipeline(Protocol):
 
 
 @asynccontextmanager
-async def open_pipeline(settings: Settings, store: Store) -> AsyncIterator[Pipeline]:
+async def open_pipeline(
+    settings: Settings, store: Store, *, service: bool = False
+) -> AsyncIterator[Pipeline]:
     """The way in for datapoints: this process's own agents, or the cluster's topic."""
     if (cluster := cluster_of(settings)) is None:
-        async with run_agents(settings, store, service=False) as agents:
+        async with run_agents(settings, store, service=service) as agents:
             yield agents
             await agents.drain()
         return

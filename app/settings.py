@@ -26,8 +26,9 @@ def _default_data_dir() -> Path:
 class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     data_dir: Path = field(default_factory=_default_data_dir)
     redis_url: str | None = None
-    http: str = "127.0.0.1:8707"
+    http: str | None = None
     log_format: Literal["text", "json"] = "text"
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     kafka: str | None = None
     kafka_prefix: Annotated[str, Meta(pattern=r"^[A-Za-z0-9._-]{0,100}$")] = ""

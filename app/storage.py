@@ -1,15 +1,18 @@
 """The store of either mode, with Redis's failures put in words."""
 
+import logging
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from urllib.parse import urlsplit
 
-from redis import RedisError
+from redis import RedisError, ResponseError
 
 from rho7.embedded import embedded_valkey
 from rho7.epi.errors import Refusal
 from rho7.settings import Settings
 from rho7.state.store import Store
+
+log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -20,6 +23,18 @@ def open_store(settings: Settings) -> Iterator[Store]:
             yield stack.enter_context(closing(_connect(url)))
         except RedisError as error:
             raise Refusal(f"{_describe(settings)} failed: {str(error).strip() or repr(error)}") from error
+
+
+def warn_of_weak_redis(settings: Settings, store: Store) -> None:
+    """Kafka is told that a message is done once Redis has it, so Redis must not forget."""
+    with suppress(ResponseError):  # a hosted Redis may keep this to itself
+        info = store.redis.info()
+        if info.get("aof_enabled") == 0:
+            log.warning("%s would lose data in a restart. Set appendonly yes.", _describe(settings))
+        if info.get("maxmemory") and str(info.get("maxmemory_policy")).startswith("allkeys"):
+            log.warning(
+                "%s drops data when it is full. Set maxmemory-policy noeviction.", _describe(settings)
+            )
 
 
 def _connect(url: str) -> Store:

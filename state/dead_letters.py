@@ -24,3 +24,12 @@ def read_dead_letters(store: Store) -> list[DeadLetter]:
     return [
         msgspec.json.decode(blob, type=DeadLetter) for blob in store.redis.zrange(keys.DEAD_LETTERS, 0, -1)
     ]
+
+
+def count(store: Store) -> int:
+    return int(store.redis.zcard(keys.DEAD_LETTERS))
+
+
+def discard(store: Store, letters: Sequence[DeadLetter]) -> None:
+    if letters:
+        store.redis.zrem(keys.DEAD_LETTERS, *map(msgspec.json.encode, letters))

@@ -29,6 +29,10 @@ class Cluster:
     def group(self) -> str:
         return f"{self.prefix}rho7"
 
+    @property
+    def address(self) -> str:
+        return ",".join(self.servers)
+
     def name_of(self, topic: Topic) -> str:
         return f"{self.prefix}{topic}"
 

@@ -12,6 +12,7 @@ from rho7.epi.errors import Refusal
 from rho7.streams.cluster import Cluster
 from rho7.streams.topics import Outgoing, Topic
 
+_CONNECT_SECONDS = 10
 _KEPT_FOR_EVER = {"retention.ms": "-1", "retention.bytes": "-1", "cleanup.policy": "delete"}
 """Region state can be rebuilt from the datapoints. Compaction would keep one message a region."""
 
@@ -20,6 +21,8 @@ def client_options(cluster: Cluster) -> dict[str, Any]:
     return {
         "bootstrap_servers": list(cluster.servers),
         "client_id": "rho7",
+        "bootstrap_timeout_ms": _CONNECT_SECONDS * 1000,
+        "reconnect_backoff_max_ms": 2000,
         "security_protocol": cluster.security,
         "ssl_context": cluster.ssl_context(),
         "sasl_mechanism": cluster.sasl_mechanism if cluster.security.startswith("SASL") else None,
@@ -34,12 +37,18 @@ def explained(cluster: Cluster) -> Iterator[None]:
     try:
         yield
     except KafkaError as error:
-        raise Refusal(f"Kafka at {','.join(cluster.servers)} failed: {error}") from error
+        raise Refusal(f"Kafka at {cluster.address} failed: {error}") from error
+
+
+@contextmanager
+def open_admin(cluster: Cluster) -> Iterator[Any]:
+    with explained(cluster), closing(KafkaAdminClient(**client_options(cluster))) as admin:
+        yield admin
 
 
 def create_topics(cluster: Cluster) -> None:
     """Those that are missing; one that exists keeps its settings."""
-    with explained(cluster), closing(KafkaAdminClient(**client_options(cluster))) as admin:
+    with open_admin(cluster) as admin:
         existing = set(admin.list_topics())
         for topic in Topic:
             if (name := cluster.name_of(topic)) not in existing:

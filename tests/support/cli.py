@@ -2,8 +2,11 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
+
+from tests.support.servers import get, wait_until
 
 
 class Rho7:
@@ -50,6 +53,21 @@ class Rho7:
             )
         process.log = log
         self._started.append(process)
+        return process
+
+    def service(self, *arguments, env=None):
+        """`start` a long-running command and wait until it is ready. The process's `url` is its HTTP's."""
+        process = self.start(*arguments, env=env)
+
+        def is_ready():
+            log = process.log.read_text()
+            assert process.poll() is None, log
+            if found := re.search(r"Listening on (http://[\w.:]+)", log):
+                process.url = found[1]
+                return get(f"{process.url}/readyz").status_code == 200
+            return False
+
+        wait_until(is_ready, f"rho7 {arguments[0]} to be ready")
         return process
 
     def configure(self, toml):

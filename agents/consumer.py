@@ -1,0 +1,107 @@
+"""Faust's Kafka consumer, made to commit only what the agents have stored.
+
+During a rebalance Faust skips the events that it has buffered and acks them, and it takes records
+that it dropped for gaps in the log. Either way it can commit an offset past a message that no agent
+saw. This consumer keeps its own account, from the moment that a record is fetched.
+"""
+
+import asyncio
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from aiokafka.errors import ConsumerStoppedError, KafkaError
+from faust.transport.consumer import RecordMap
+from faust.transport.drivers import aiokafka as driver
+from faust.types import TP
+from mode import ServiceT
+
+from rho7.agents.offsets import Offsets
+
+
+class _ConsumerThread(driver.AIOKafkaConsumerThread):
+    async def _commit(self, offsets: Mapping[TP, int]) -> bool:
+        """Faust crashes when a commit fails, as one does in any outage. The next makes up for it."""
+        try:
+            await self._ensure_consumer().commit(
+                {driver.ensure_aiokafka_TP(tp): offsets[tp] for tp in offsets}
+            )
+        except KafkaError as error:
+            self.log.info("The commit failed: %r", error)
+            return False
+        return True
+
+    def has_coordinator(self) -> bool:
+        return self._ensure_consumer()._coordinator.coordinator_id is not None
+
+
+class Consumer(driver.Consumer):
+    _thread: _ConsumerThread
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        self.offsets = Offsets()
+        self._polled_at = time.monotonic()
+        super().__init__(*arguments, **options)
+
+    def trouble(self) -> str | None:
+        if not self._thread.has_coordinator():
+            return "Kafka does not answer"
+        return "the workers are sharing out the partitions" if self.app.rebalancing else None
+
+    def stalled_since(self) -> float:
+        """When the partition that has waited longest last moved, or the last poll if that was earlier."""
+        now, assignment = time.monotonic(), self.assignment()
+        if not (assignment or self.app.rebalancing):  # more workers than partitions
+            self._polled_at = now
+        return min(self._polled_at, self.offsets.stalled_since(assignment, now))
+
+    def _new_consumer_thread(self) -> _ConsumerThread:
+        return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
+
+    async def _getmany(self, active_partitions: set[TP] | None, timeout: float) -> RecordMap:  # noqa: ASYNC109
+        records = await super()._getmany(active_partitions, timeout)
+        self._polled_at = time.monotonic()
+        for tp, some in records.items():
+            self.offsets.fetched(tp, (record.offset for record in some))
+        return records
+
+    async def _drain_messages(self, fetcher: ServiceT) -> None:
+        """Hands on every record. Faust drops what it takes for a repeat, even if no agent saw it."""
+        try:
+            while not (self.should_stop or fetcher.should_stop):
+                await asyncio.sleep(0)
+                async for _, message in self.getmany(timeout=1.0):
+                    await self.callback(message)
+        except (asyncio.CancelledError, ConsumerStoppedError):
+            if not self.app.should_stop:
+                raise
+
+    async def seek_to_committed(self) -> Mapping[TP, int]:
+        """Faust calls this after each rebalance, which brings back whatever it has dropped."""
+        committed = await super().seek_to_committed()
+        for tp, offset in committed.items():
+            self.offsets.resume_at(tp, offset or 0)
+        if new := [tp for tp, offset in committed.items() if not offset]:
+            await self._thread.seek_to_beginning(*new)
+        return committed
+
+    def _filter_tps_with_pending_acks(self, topics: object = None) -> Iterator[TP]:
+        self._acked.clear()
+        self._acked_index.clear()
+        return iter(self.assignment())
+
+    def _new_offset(self, tp: TP) -> int | None:
+        return self.offsets.safe(tp) or None
+
+    async def _commit_offsets(self, offsets: Mapping[TP, int], start_new_transaction: bool = True) -> bool:
+        """Faust notes even a failed commit as done, and would not repeat it."""
+        if done := await self._commit(offsets):
+            self._committed_offset.update(offsets)
+        return done
+
+    async def verify_all_partitions_active(self) -> None:
+        """Faust's check only logs, and takes a quiet topic for a fault. `stalled_since` replaces it."""
+
+
+class Transport(driver.Transport):
+    Consumer = Consumer

@@ -1,0 +1,38 @@
+"""Per partition, the offset below which every message is stored."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+Partition = tuple[str, int]
+
+
+class Offsets:
+    """A rebalance resets nothing here: what is stored stays so, whichever worker has the partition."""
+
+    def __init__(self) -> None:
+        self._unstored: dict[Partition, set[int]] = defaultdict(set)
+        self._end: dict[Partition, int] = {}
+        self._waiting_since: dict[tuple[Partition, int], float] = {}
+
+    def fetched(self, partition: Partition, offsets: Iterable[int]) -> None:
+        if new := set(offsets):
+            self._unstored[partition] |= new
+            self._end[partition] = max(max(new) + 1, self._end.get(partition, 0))
+
+    def stored(self, partition: Partition, offset: int) -> None:
+        self._unstored[partition].discard(offset)
+
+    def resume_at(self, partition: Partition, committed: int) -> None:
+        """The group has got this far, perhaps through another worker."""
+        self._unstored[partition] = {offset for offset in self._unstored[partition] if offset >= committed}
+        self._end[partition] = max(committed, self._end.get(partition, 0))
+
+    def safe(self, partition: Partition) -> int:
+        """The offset to commit."""
+        return min(self._unstored[partition], default=self._end.get(partition, 0))
+
+    def stalled_since(self, partitions: Iterable[Partition], now: float) -> float:
+        """When a call first saw the longest-waiting message at the head of its partition; else `now`."""
+        heads = [(partition, self.safe(partition)) for partition in partitions if self._unstored[partition]]
+        self._waiting_since = {head: self._waiting_since.get(head, now) for head in heads}
+        return min(self._waiting_since.values(), default=now)
