@@ -67,7 +67,15 @@ def followed_figures(store: Store, chat: Chat, methods: Methods) -> tuple[list[F
     for dataset in {row[3] for row in shown}:
         regions = read_regions(store, dataset, [row[4] for row in shown if row[3] == dataset])
         places += read_figures(store, dataset, regions.values(), methods[dataset]).values()
-    places.sort(key=lambda figures: (figures.dataset, figures.epg is None, -(figures.epg or 0), figures.name))
+    places.sort(
+        key=lambda figures: (
+            figures.dataset,
+            figures.counts,
+            figures.epg is None,
+            -(figures.epg or 0),
+            figures.name,
+        )
+    )
     return places, len(ranked) - len(places), checksum
 
 

@@ -63,15 +63,16 @@ def _place_lines(notices: Sequence[Notice], *, in_full: bool) -> list[Line]:
             lines.append(phrases.italic(f"Hospital data to {day(latest.care_date)}."))
     if len(care) == len(notices) or (notices[-1].rule, notices[-1].state) == ("stale", "firing"):
         return lines
-    if latest.stale or latest.date is None or "no-counts" in latest.flags:
-        return [*lines, phrases.date_line(latest)]
+    if latest.stale or latest.date is None:
+        return [*lines, line(f"{phrases.no_data(latest)}.")]
+    if "no-counts" in latest.flags:
+        return lines + phrases.footer(latest)
     if not in_full:
         trend = "Trend unknown" if latest.rho7 is None else phrases.trend(latest.rho7).capitalize()
         return [*lines, phrases.italic(f"{trend}. Data to {day(latest.date)}.{phrases.doubts(latest.flags)}")]
     if not any(n.indicator == "epg" for n in notices):
         lines.append(phrases.risk_line(latest))
-    lines += [phrases.incidence_line(latest), phrases.trend_line(latest), phrases.date_line(latest)]
-    return lines + phrases.flag_lines(latest.flags)
+    return [*lines, phrases.incidence_line(latest), phrases.trend_line(latest), *phrases.footer(latest)]
 
 
 def _without_echoes(notices: Sequence[Notice]) -> list[Notice]:

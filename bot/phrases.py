@@ -1,6 +1,7 @@
 """A region's figures in plain words, in lines short enough for a phone."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 from rho7.bot.conversation import Line, Span, bold, line
 from rho7.epi.flags import MEANINGS
@@ -34,9 +35,17 @@ def share(chance: float) -> str:
 
 
 def noun(figures: Figures) -> str:
-    """What is counted. A label alone, such as "ILI", might not say that it is a rate."""
+    """What is counted, in short. The title of a message gives it in full."""
+    return "rate" if figures.counts == "rate" else counted(figures.counts)
+
+
+def count_of(value: float, figures: Figures) -> str:
     if figures.counts == "rate":
-        return figures.label or "rate"
+        return f"{amount(value)} per 100,000"
+    return f"{amount(value)} {noun(figures).removesuffix('s') if value == 1 else noun(figures)}"
+
+
+def subject(figures: Figures) -> str:
     return counted(figures.counts, figures.label)
 
 
@@ -47,14 +56,14 @@ def trend(rho7: float) -> str:
 def trend_line(figures: Figures) -> Line:
     if figures.rho7 is not None:
         return line(f"Trend: {trend(figures.rho7)} (ρ7 {figures.rho7:.2f})")
-    return line(f"Trend: none, with no {noun(figures)}" if figures.a14 == 0 else "Trend: unknown")
+    return line("Trend: flat at zero" if figures.a14 == 0 else "Trend: unknown")
 
 
 def incidence_line(figures: Figures) -> Line:
     if figures.a14 is None:
         return line("14-day incidence: unknown")
     if figures.counts == "rate":
-        return line(f"{capital(noun(figures))}: {amount(figures.a14)} per 100,000 in 14 days")
+        return line(f"Rate: {amount(figures.a14)} per 100,000 in 14 days")
     return line(f"{amount(figures.a14)} {noun(figures)} per 100,000 in 14 days")
 
 
@@ -87,17 +96,17 @@ def no_data(figures: Figures) -> str:
     return f"No data since {day(figures.date)}" if figures.date else "No data yet"
 
 
-def date_line(figures: Figures) -> Line:
+def footer(figures: Figures) -> list[Line]:
+    """The data's date and flags. A stale place's date belongs at the top instead."""
     if figures.stale or figures.date is None:
-        return line(f"{no_data(figures)}.")
-    return italic(f"{'Weekly data' if figures.weekly else 'Data'} to {day(figures.date)}.")
+        return []
+    notes = [italic(f"Note ({flag}): {cause(MEANINGS[flag])}.") for flag in figures.flags]
+    return [italic(f"{'Weekly data' if figures.weekly else 'Data'} to {day(figures.date)}."), *notes]
 
 
-def flag_lines(flags: Iterable[str]) -> list[Line]:
-    """What follows a colon in a flag's meaning is a remedy for the operator."""
-    return [
-        italic(f"Note ({flag}): {MEANINGS[flag].partition(':')[0]}.") for flag in flags if flag != "stale"
-    ]
+def cause(reason: str) -> str:
+    """Without the remedy that follows a colon, which is for the operator."""
+    return reason.partition(":")[0]
 
 
 def doubts(flags: Iterable[str]) -> str:
@@ -113,7 +122,9 @@ def brief(figures: Figures) -> str:
     if figures.risk:
         parts[0] += f" ({figures.risk})"
     if figures.epg is None and figures.cases is not None:
-        parts.append(f"{amount(figures.cases)} {noun(figures)}, risk unknown")
+        parts.append(
+            "risk unknown" if figures.cases < 0 else f"last report {count_of(figures.cases, figures)}"
+        )
     if figures.rho7 is not None:
         parts.append(trend(figures.rho7))
     if not parts and figures.icu is not None:
@@ -121,31 +132,28 @@ def brief(figures: Figures) -> str:
     return (", ".join(parts) or "risk unknown") + doubts(figures.flags)
 
 
-def overview(places: Iterable[Figures]) -> list[Line]:
-    """A line a place, then the date. A place that is behind the others, or counts something else, says so."""
-    places = list(places)
-    fresh = [figures for figures in places if figures.date and not figures.stale]
-    newest = max((figures.date for figures in fresh if figures.date), default=None)
-    nouns = {(figures.dataset, noun(figures)) for figures in places}
-    lines = []
-    for figures in places:
-        what = f" ({_subject(figures, len({dataset for dataset, _ in nouns}) > 1)})" if len(nouns) > 1 else ""
-        behind = figures.date and not figures.stale and figures.date != newest
-        when = f", on {day(figures.date, year=False)}" if behind and figures.date else ""
-        lines.append(line(f"{mark(figures)} ", bold(figures.name), f"{what}: {brief(figures)}{when}"))
-    if newest:
-        what = f"Counting {noun(places[0])}. " if len(nouns) == 1 and noun(places[0]) != "cases" else ""
-        lines.append(italic(f"{what}Data to {day(newest)}."))
+def overview(places: Sequence[Figures]) -> list[Line]:
+    """A line a place, dataset by dataset. A place whose data are behind the others' says so."""
+    lines: list[Line] = []
+    for _, alike in groupby(places, lambda figures: (figures.dataset, subject(figures))):
+        some = list(alike)
+        newest = max((figures.date for figures in some if figures.date and not figures.stale), default=None)
+        lines += [BLANK] * bool(lines)
+        for figures in some:
+            behind = None if figures.stale or figures.date == newest else figures.date
+            when = f", on {day(behind, year=False)}" if behind else ""
+            lines.append(line(f"{mark(figures)} ", bold(figures.name), f": {brief(figures)}{when}"))
+        lines.append(italic(capital(_about(some[0])) + (f", to {day(newest)}." if newest else ".")))
     return lines
 
 
 def title(figures: Figures) -> Line:
-    """The place, and what is watched there unless that is plain cases of the default dataset."""
-    subject = _subject(figures, figures.dataset != "default")
-    return line(bold(figures.name), *([] if subject == "cases" else [f" ({subject})"]))
+    """The place, and what is watched there unless that is plain cases."""
+    about = _about(figures)
+    return line(bold(figures.name), *([] if about == "cases" else [f" ({about})"]))
 
 
-def _subject(figures: Figures, with_dataset: bool) -> str:
-    if figures.label or not with_dataset:
-        return noun(figures)
-    return figures.dataset if figures.counts == "cases" else f"{figures.dataset} {noun(figures)}"
+def _about(figures: Figures) -> str:
+    """Without a label, the dataset's name is the best hint at the disease."""
+    named = figures.label or figures.dataset == "default"
+    return subject(figures) if named else f"{figures.dataset}: {subject(figures)}"

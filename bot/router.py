@@ -18,7 +18,8 @@ from rho7.bot.commands.hospital import hospital
 from rho7.bot.commands.mute import mute, unmute
 from rho7.bot.commands.privacy import deleteme, privacy
 from rho7.bot.commands.status import status
-from rho7.bot.commands.subscribe import subscribe, subscriptions, unsubscribe
+from rho7.bot.commands.subscribe import subscribe
+from rho7.bot.commands.subscriptions import subscriptions, unsubscribe
 from rho7.bot.commands.top import top
 from rho7.bot.conversation import Button, Reply, Request, bold, line
 from rho7.bot.options import BotOptions
@@ -96,6 +97,7 @@ COMMANDS = {
 MENU = tuple((name, command.description) for name, command in COMMANDS.items() if name != "start")
 
 _ALWAYS_OPEN = ("privacy", "deleteme")
+_PREPOSITION = re.compile(r"^(?:me )?(?:for|of|in|to|from) ")
 _FIRST_WORD = re.compile(r"(/?)(\w+)(?:@\w+)?(?: (.*))?")
 
 
@@ -110,7 +112,9 @@ class Bot:
 
     def answer(self, request: Request, dataset: str | None = None) -> Reply | None:
         """None means silence: to another bot's command in a group, and to a chat past its limit."""
-        text, named = split_dataset(" ".join(request.text[:_LONGEST_TEXT].split()))
+        text, named = split_dataset(
+            " ".join(request.text[:_LONGEST_TEXT].encode(errors="replace").decode().split())
+        )
         call = Call(
             self._store, self._methods, self._options, request, self._clock(), named_dataset=named or dataset
         )
@@ -157,5 +161,5 @@ def _run(call: Call, name: str, text: str) -> Reply:
     command = COMMANDS[name]
     if not call.request.may_manage and command.changes in ("always", "with text" if text else None):
         return say("Only this group's admins can change its subscriptions and settings.")
-    call.command, call.text = name, text
+    call.command, call.text = name, _PREPOSITION.sub("", text)
     return command.run(call)

@@ -80,7 +80,7 @@ def sentence(notice: Notice) -> str:
     indicator = notice.indicator or ""
     if notice.value is None:
         return f"{what} The latest value is unknown."
-    subject = f"{TITLES[indicator]} is" if notice.rule == "risk-changed" else "It is"
+    subject = f"{TITLES[indicator]} is" if notice.correction else "It is"
     return f"{what} {subject} now {_beside(indicator, notice.value, notice.threshold)}."
 
 
@@ -105,10 +105,10 @@ def _turned(notice: Notice) -> str:
             return f"Sustained growth: by {on}, ρ7 had been over {threshold:g} for {GROWTH_DAYS} days."
         return f"The growth ended on {on}: ρ7 settled at {clear:g} or less."
     if notice.rule == "degree-rose":
-        return f"The degree rose to {notice.level} of 9 on {on}."
+        return f"The degree is up to {notice.level} of 9, as of {on}."
     if notice.rule == "risk-changed":
-        band = f"EPG passed {threshold:g}" if firing else f"EPG settled under {threshold:g}"
-        return f"Risk {'rose' if firing else 'fell'} to {RISKS[notice.level]} on {on}: {band}."
+        way, band = ("up", "passed") if firing else ("down", "settled under")
+        return f"Risk is {way} to {RISKS[notice.level]}, as of {on}: EPG {band} {threshold:g}."
     title, side = (
         capital(TITLES[indicator]) if indicator != "rho7" else "ρ7",
         "under" if notice.below else "over",

@@ -2,35 +2,42 @@
 
 import gettext
 import re
+import tomllib
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
+from importlib.resources import files
 from typing import Any
 
+# What people say, beside the spellings of sources in the feeds' places.toml.
 _EVERYDAY = {
-    "AE": "uae, emirates",
-    "BA": "bosnia",
-    "BN": "brunei",
-    "CD": "drc, dr congo, congo kinshasa, democratic republic of the congo",
-    "CG": "congo brazzaville",
-    "CI": "ivory coast",
-    "CV": "cape verde",
-    "CZ": "czech republic, czechia",
-    "GB": "uk, britain, great britain",
-    "KP": "north korea",
-    "KR": "south korea, korea",
-    "MK": "macedonia",
-    "MM": "burma",
-    "NL": "holland",
-    "PS": "palestine",
-    "RU": "russia",
-    "SZ": "swaziland",
-    "TL": "east timor",
-    "TR": "turkey",
-    "US": "usa, america, united states",
-    "VA": "vatican, vatican city",
-    "EU+EFTA+UK": "europe, eu",
+    "AE": "UAE, Emirates",
+    "BA": "Bosnia",
+    "CD": "DRC",
+    "CZ": "Czech Republic",
+    "GB": "Britain, Great Britain",
+    "KR": "Korea",
+    "MK": "Macedonia",
+    "NL": "Holland",
+    "TL": "East Timor",
+    "US": "America",
+    "EU+EFTA+UK": "Europe, EU",
+    "DE-HE": "Hesse",
+    "DE-NI": "Lower Saxony",
+    "DE-NW": "North Rhine-Westphalia, NRW",
+    "DE-SN": "Saxony",
+    "ES-CN": "Canary Islands",
+    "ES-PV": "Basque Country, Euskadi",
+    "IT-21": "Piedmont",
+    "IT-23": "Aosta Valley",
+    "IT-25": "Lombardy",
+    "IT-52": "Tuscany",
+    "IT-75": "Apulia",
+    "IT-82": "Sicily",
+    "IT-88": "Sardinia",
+    "IT-BZ": "South Tyrol, Südtirol",
+    "US-DC": "Washington DC",
 }
 
 _WORLD_LANGUAGES = (
@@ -71,8 +78,8 @@ def country_names() -> dict[str, set[str]]:
     import pycountry
 
     found = defaultdict(set)
-    for id, names in _EVERYDAY.items():
-        for name in names.split(", "):
+    for id, names in _listed().items():
+        for name in names if "-" not in id else ():
             found[fold(name)].add(id)
     for country in pycountry.countries:
         for name in (country.alpha_3, *_names_of(country)):
@@ -99,15 +106,23 @@ def subdivision_names() -> list[tuple[str, frozenset[str]]]:
     import pycountry
 
     catalogues = _catalogues("iso3166-2", _REGION_LANGUAGES)
-    found = []
+    found = {id: set(names) for id, names in _listed().items() if "-" in id}
     for part in pycountry.subdivisions:
         if part.parent_code is None:
-            names = {part.name, *(catalogue.gettext(part.name) for catalogue in catalogues)}
-            # ISO writes a second name in brackets: Catalunya [Cataluña].
-            found.append(
-                (part.code, frozenset(fold(n) for name in names for n in re.split(r"[\[\]]", name) if n))
-            )
-    return found
+            for name in (part.name, *(catalogue.gettext(part.name) for catalogue in catalogues)):
+                # ISO writes a second name in brackets: Catalunya [Cataluña].
+                found.setdefault(part.code, set()).update(re.split(r" ?[\[\]]", name))
+    return [(code, frozenset(map(fold, names)) - {""}) for code, names in found.items()]
+
+
+@cache
+def _listed() -> dict[str, list[str]]:
+    """The feeds' file is read by its path, as their package takes long to import."""
+    sources = tomllib.loads(files("rho7.streams").joinpath("feeds/places.toml").read_text(encoding="utf-8"))
+    listed = {id: names.split(", ") for id, names in _EVERYDAY.items()}
+    for id, names in (sources["countries"] | sources["parts"]).items():
+        listed.setdefault(id, []).extend(name for name in names if not name.isdigit())
+    return listed
 
 
 def _names_of(country: Any, *, official: bool = True) -> Iterable[str]:

@@ -107,7 +107,10 @@ def write_chat(write: Write, id: str, before: bytes | None, chat: Chat) -> None:
         write.add("ZADD", keys.CHAT_TIMERS, min(times), id)
     else:
         write.add("ZREM", keys.CHAT_TIMERS, id)
-    _reindex(write, id, set(decode_chat(before).subscriptions), set(chat.subscriptions))
+    stored = decode_chat(before)
+    old, new = set(stored.subscriptions), set(chat.subscriptions)
+    _reindex(write, id, old, new)
+    _void_marks(write, old ^ new if stored.muted_until == chat.muted_until else old | new)
 
 
 def _reindex(write: Write, id: str, before: set[Subscription], after: set[Subscription]) -> None:
@@ -116,14 +119,18 @@ def _reindex(write: Write, id: str, before: set[Subscription], after: set[Subscr
         for each in subscriptions:
             write.add(command, keys.audience(*each.key), id)
             counts.update({(each.dataset, f"{rule} {each.target}"): step for rule in each.rules})
-            # The notifier may no longer assume that everyone has heard of these regions.
-            if each.place is None or each.parts:
-                write.add("DEL", keys.announced(each.dataset))
-            else:
-                write.add("HDEL", keys.announced(each.dataset), each.place)
     for (dataset, interest), step in counts.items():
         write.add("ZINCRBY", keys.interests(dataset), step, interest)
         write.add("ZREMRANGEBYSCORE", keys.interests(dataset), "-inf", 0)
+
+
+def _void_marks(write: Write, subscriptions: Iterable[Subscription]) -> None:
+    """The notifier may no longer assume that everyone has heard of these regions."""
+    for each in subscriptions:
+        if each.place is None or each.parts:
+            write.add("DEL", keys.announced(each.dataset))
+        else:
+            write.add("HDEL", keys.announced(each.dataset), each.place)
 
 
 def read_interests(store: Store, dataset: str) -> dict[str, list[str]]:

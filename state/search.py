@@ -8,6 +8,7 @@ from functools import cached_property
 from weakref import WeakKeyDictionary
 
 from rho7.epi.errors import Refusal
+from rho7.epi.method import BUILT_IN_GROUPS
 from rho7.state.aliases import country_names, fold, foreign_country_names, iso_name, subdivision_names
 from rho7.state.figures import full_name
 from rho7.state.regions import Place, places_version, read_places
@@ -57,7 +58,7 @@ class PlaceIndex:
         """The places that have parts, with parents that have no data of their own."""
         names = {id: self.places[id].name if id in self.places else self.name_of(id) for id in self.parts}
         return PlaceIndex(
-            {id: Place(id, name, None, id.rpartition("-")[2], ()) for id, name in names.items()}
+            {id: Place(id, name, None, id.partition("-")[2] or None, ()) for id, name in names.items()}
         )
 
     def exact(self, text: str) -> list[Place]:
@@ -122,7 +123,9 @@ class PlaceIndex:
         found: dict[str, str] = {}
         for place in self.places.values():
             codes = country_names().get(fold(place.name), set())
-            if place.id in codes or (place.id == place.name and (len(place.id) == 2 or place.members)):
+            if place.id in codes or (
+                place.id == place.name and (len(place.id) == 2 or place.id in BUILT_IN_GROUPS)
+            ):
                 found[place.id] = place.id
             elif not place.parent and len(codes) == 1 and len(place.name) > 3:
                 found.setdefault(min(codes), place.id)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from msgspec.structs import replace
 
@@ -53,12 +54,12 @@ def followed(
     found: dict[str, dict[str, list[str]]] = defaultdict(dict)
     for each in subscriptions:
         rules, regions = expand(each.rules, methods[each.dataset]), found[each.dataset]
-        for id in _covered(store, each):
+        for id in covered(store, each):
             regions[id] = list(dict.fromkeys(regions[id] + rules)) if id in regions else rules
     return found
 
 
-def _covered(store: Store, subscription: Subscription) -> Iterable[str]:
+def covered(store: Store, subscription: Subscription) -> Iterable[str]:
     if subscription.place is None:
         return index_of(store, subscription.dataset).places
     if subscription.parts:
@@ -76,32 +77,38 @@ def prune_ledger(store: Store, write: Write, chat: str, record: Chat, methods: M
             ledger.write_told(write, chat, entry, blob, {rule: told[rule] for rule in rules if rule in told})
 
 
+@dataclass
+class Briefing:
+    news: list[Notice] = field(default_factory=list)
+    """What the chat has not been told yet."""
+    standing: list[Notice] = field(default_factory=list)
+    """Every alert that stands, as for a chat that knows nothing."""
+    loading: int = 0
+    """The regions that are loading history, which the notifier will get to."""
+
+
 def bring_up_to_date(
     store: Store, write: Write, chat: str, dataset: str, wanted: Mapping[str, Sequence[str]], method: Method
-) -> list[Notice]:
-    """Record the present of the `wanted` rules in the ledger, and return what the caller has to tell.
-
-    Regions that are loading history are left to the notifier.
-    """
+) -> Briefing:
+    """Record the present of the `wanted` rules in the ledger, and return what the caller has to tell."""
     regions = read_regions(store, dataset, wanted)
     loading = reviews.postponed(store, dataset, list(regions))
-    situations = read_situations(
-        store, dataset, [r for r in regions.values() if r.id not in loading], wanted, method
-    )
+    settled = [region for region in regions.values() if region.id not in loading]
+    situations = read_situations(store, dataset, settled, wanted, method)
     ledger.hold_still(write, dataset, situations.values())
-    entries = ledger.read_ledger(store, chat)
-    turned = {}
+    entries, figures = ledger.read_ledger(store, chat), read_figures(store, dataset, settled, method)
+
+    briefing = Briefing(loading=len(loading))
     for id, situation in situations.items():
         entry = ledger.entry_name(dataset, id)
         told = ledger.decode_told(entries.get(entry))
         after, news = ledger.compare(told, situation, wanted[id])
         if after != told:
             ledger.write_told(write, chat, entry, entries.get(entry), after)
-            turned[id] = news
-    figures = read_figures(store, dataset, [regions[id] for id in turned], method)
-    return [
-        situations[id].notice(rule, told, figures[id]) for id in turned for rule, told in turned[id].items()
-    ]
+        _, standing = ledger.compare({}, situation, wanted[id])
+        briefing.news += [situation.notice(rule, before, figures[id]) for rule, before in news.items()]
+        briefing.standing += [situation.notice(rule, calm, figures[id]) for rule, calm in standing.items()]
+    return briefing
 
 
 def end_mute(store: Store, write: Write, chat: str, record: Chat, methods: Methods, now: float) -> int:
@@ -110,7 +117,7 @@ def end_mute(store: Store, write: Write, chat: str, record: Chat, methods: Metho
     missed = [
         notice
         for dataset, wanted in followed(store, record.subscriptions, methods).items()
-        for notice in bring_up_to_date(store, write, chat, dataset, wanted, methods[dataset])
+        for notice in bring_up_to_date(store, write, chat, dataset, wanted, methods[dataset]).news
     ]
     for notice in missed:
         deliveries.enqueue(write, chat, notices.encode(notice), now)
@@ -147,8 +154,8 @@ def move_chat(store: Store, old: str, new: str) -> None:
         moved.muted_until = own.muted_until or moved.muted_until
         write_chat(write, old, leaving, Chat())
         write_chat(write, new, standing, moved)
-        for entry, blob in ledger.read_ledger(store, old).items():
-            write.expect(keys.ledger(old), entry, blob)
+        write.add("COPY", keys.ledger(old), keys.ledger(new))
+        for entry, blob in ledger.read_ledger(store, old).items():  # for a new chat that has a ledger already
             write.add("HSETNX", keys.ledger(new), entry, blob)
         write.add("DEL", keys.ledger(old))
         if write.commit(store):

@@ -123,7 +123,7 @@ class Call:
         ]
         if not found.places:
             kind = "a place with regions" if whole else "a place"
-            hint = "Did you mean one of these?" if buttons else "/top lists some that I know."
+            hint = "Did you mean one of these?" if buttons else "/datasets says what I watch."
             raise Question(f"I have no data for {kind} called {quoted(text)}. {hint}", buttons)
         more = f" For another of the {len(found.places)}, add where it lies, as in “{names[-1]}”."
         raise Question(f"Which {quoted(text)} do you mean?" + more * (len(found.places) > _CHOICES), buttons)

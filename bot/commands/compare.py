@@ -33,7 +33,7 @@ def compare(call: Call) -> Reply:
     lines: list[Line] = []
     for figures in sorted(places, key=lambda figures: (figures.epg is None, -(figures.epg or 0))):
         lines += [BLANK, phrases.title(figures), *summary(figures)]
-        lines += [phrases.date_line(figures)] * (not figures.stale) + phrases.flag_lines(figures.flags)
+        lines += phrases.footer(figures)
     return Reply(tuple(lines[1:]), tuple(call.button(f"Chart: {f.name}", "chart", f.region) for f in places))
 
 

@@ -39,7 +39,7 @@ def _switch(call: Call, name: str) -> Reply:
 def _describe(call: Call, name: str, current: bool) -> Line:
     places = index_of(call.store, name).places
     regions = read_regions(call.store, name, sorted(places)[:: len(places) // _SAMPLE + 1]).values()
-    nouns = {phrases.noun(f) for f in read_figures(call.store, name, regions, call.methods[name]).values()}
+    nouns = {phrases.subject(f) for f in read_figures(call.store, name, regions, call.methods[name]).values()}
     sources = sorted({source for region in regions if (source := region.attribute("source"))})
     text = (
         f"{' (in use)' * current}: {', '.join(sorted(nouns))} in {some(len(places), 'place')}, "

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from rho7.bot.commands.call import Call, Question, quoted
 from rho7.bot.conversation import Button, Reply, bold, line
+from rho7.bot.phrases import cause
 from rho7.bot.rule_words import watches
 from rho7.epi.columns import COLUMNS
 from rho7.epi.flags import MEANINGS
@@ -31,6 +32,9 @@ _SYNONYMS = {
     "k": "gompertz",
     "biocom cov": "degree",
     "r": "rt",
+    "estimated cases": "estimates",
+    "case fatality": "cfr_percent",
+    "doubling time": "doubling_days",
 }
 
 
@@ -66,7 +70,7 @@ def glossary(method: Method) -> dict[str, Entry]:
         points = [f"{c.title}: {c.meaning}." for c in COLUMNS.values() if c.topic == topic]
         terms[topic] = capital(topic), "\n".join(points)
     for column in COLUMNS.values():
-        terms[column.name] = column.title, f"{column.title}: {column.meaning}."
+        terms[column.name] = column.title, f"{capital(column.meaning)}."
     terms |= _method_terms(method) | _rule_terms(method)
     titles = {fold(column.title): terms[column.name] for column in COLUMNS.values()}
     synonyms = {word: terms[term] for word, term in _SYNONYMS.items() if term in terms}
@@ -78,7 +82,7 @@ def _method_terms(method: Method) -> dict[str, Entry]:
     bounds = ", ".join(f"{bound:g}" for bound in method.degree_bounds or COVID_DEGREE_BOUNDS)
     for_cases = "\nThese bands are for COVID-19 cases. Admissions and rates get no risk level from them."
     for_cases *= method.epg_bands is None
-    flags = (f"{flag}: {meaning.partition(':')[0]}." for flag, meaning in MEANINGS.items())
+    flags = (f"{flag}: {cause(meaning)}." for flag, meaning in MEANINGS.items())
     return {
         "a14": (
             "A14",
@@ -117,6 +121,12 @@ def _method_terms(method: Method) -> dict[str, Entry]:
             "Gompertz fit",
             "An S-shaped curve through the last 15 cumulative counts. K is where it levels off, "
             "and a is how fast the growth slows.\nIt is withheld while the data cannot pin it down.",
+        ),
+        "estimates": (
+            "Estimated cases",
+            f"Deaths over a lethality of {100 * method.lethality:g}%, placed {method.days_to_death} days "
+            "earlier. The days since are carried on with the latest ratio to reported cases.\n"
+            "EPG_EST is EPG of these, and not comparable with EPG.",
         ),
         "flags": ("Flags", "\n".join(flags)),
         "method": ("Method", "That of the COVID-19 situation reports of the BIOCOMSC group (UPC)."),

@@ -34,9 +34,9 @@ def forecast(call: Call) -> Reply:
     else:
         record = read_track_record(call.store, call.dataset, region, call.method)
         lines += [*_outlook(made, figures), *_chance(made), BLANK, _track_record(record)]
-    if figures.counts != "rate":
+    if figures.counts != "rate" and not made.weekly:
         lines.append(_gompertz(made.fit, phrases.noun(figures)))
-    lines += [phrases.date_line(figures), *phrases.flag_lines(figures.flags)]
+    lines += phrases.footer(figures)
     if made.chance is not None and not made.already_high:
         buttons.append(call.button("Warn me early", "subscribe", region.id, "warning"))
     return Reply(tuple(lines), tuple(buttons))
@@ -57,16 +57,15 @@ def roughly(value: float, *, whole: bool = True) -> str:
 
 def _outlook(made: Forecast, figures: Figures) -> list[Line]:
     whole = figures.counts != "rate"
-    unit = phrases.noun(figures) if whole else "per 100,000"
     lines = [line("Outlook: ", bold(made.trend))] if made.trend else []
     if made.last_week is not None:
         evened = (
             ", flagged days evened out"
-            if {"backlog", "correction", "gap", "provisional"} & set(figures.flags)
+            if {"backlog", "correction", "gap", "provisional", "incomplete"} & set(figures.flags)
             else ""
         )
-        last = number(made.last_week) if whole else amount(made.last_week)
-        lines.append(line(f"Last 7 days: {last} {unit}{evened}"))
+        last = phrases.count_of(round(made.last_week) if whole else made.last_week, figures)
+        lines.append(line(f"Last 7 days: {last}{evened}"))
     for week in made.weeks:
         middle, low, high = (roughly(value, whole=whole) for value in (week.median, *week.interval(0.95)))
         lines += [
@@ -81,7 +80,7 @@ def _chance(made: Forecast) -> list[Line]:
         return [line(f"EPG is already over {made.threshold:g}.")]
     if made.chance is not None:
         return [line(f"Chance that EPG passes {made.threshold:g} within a week: ", bold(share(made.chance)))]
-    return [line(f"No chance of high risk is given: {made.chance_reason}.")] if made.chance_reason else []
+    return []  # the flags below say why
 
 
 def _track_record(record: TrackRecord | None) -> Line:
@@ -99,7 +98,7 @@ def _track_record(record: TrackRecord | None) -> Line:
 
 def _gompertz(fit: Fit, noun: str) -> Line:
     if fit.k is None or fit.a is None:
-        return italic(f"Gompertz fit withheld: {fit.reason}.")
+        return italic(f"Gompertz fit withheld ({fit.reason}).")
     return italic(
         f"Gompertz fit: levels off at K = {roughly(fit.k.value)} {noun} in all; a = {fit.a.value:.3f}."
     )

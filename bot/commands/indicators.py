@@ -23,6 +23,7 @@ _NOTES = {
         "carried",
     ): "Deaths lag, so this is carried on from the latest ratio to reported cases.",
 }
+_PERIOD = "the day's or week's"
 _SHOWN_WITH_RT = ("rt_low", "rt_high")
 
 
@@ -36,7 +37,7 @@ def indicator_lines(call: Call, region: Region, topics: Sequence[str]) -> list[L
         name = "admissions" if topic == "intake" else topic.replace("-", " ")
         if found := list(_topic_lines([c for c in columns if c.topic == topic], row)):
             lines += [BLANK, line(bold(capital(name))), *found]
-        else:
+        elif topic != "incidence":  # the summary above has it
             lacking.append(name)
     return lines + [BLANK, line(f"No figures for {listing(lacking)}.")] * bool(lacking)
 
@@ -69,4 +70,4 @@ def _value_line(column: Column, row: Row) -> Line:
         return line(
             "Rt: ", bold(text), f" (95%: {row['rt_low']:.2f} to {row['rt_high']:.2f})" if known else ""
         )
-    return line(f"{capital(column.meaning)}: ", bold(text))
+    return line(f"{capital(column.meaning.replace(_PERIOD, 'latest'))}: ", bold(text))

@@ -5,7 +5,6 @@ from rho7.bot.commands.call import Call
 from rho7.bot.commands.indicators import TOPICS, indicator_lines
 from rho7.bot.conversation import Line, Reply, bold, line
 from rho7.bot.digests import followed_figures
-from rho7.bot.phrases import amount
 from rho7.bot.rule_words import watches
 from rho7.report.words import day, some
 from rho7.state.figures import Figures
@@ -21,8 +20,8 @@ def status(call: Call) -> Reply:
     region = call.region(topic)
     figures = call.figures(region)
 
-    lines = [phrases.title(figures), *summary(figures), *_standing_alerts(call, region)]
-    lines += [phrases.date_line(figures)] * (not figures.stale) + phrases.flag_lines(figures.flags)
+    lines = [phrases.title(figures), *summary(figures), *standing_alerts(call, region)]
+    lines += phrases.footer(figures)
     if topic:
         lines += indicator_lines(call, region, TOPICS if topic == "all" else [topic])
     buttons = [
@@ -52,22 +51,21 @@ def _counts(figures: Figures) -> list[Line]:
     lines = [phrases.risk_line(figures), phrases.incidence_line(figures), phrases.trend_line(figures)]
     if figures.cases is not None:
         period = "week" if figures.weekly else "day"
-        what = "per 100,000" if figures.counts == "rate" else phrases.noun(figures)
-        if figures.cases < 0:
-            lines.append(line(f"Last report: {amount(-figures.cases)} earlier {what} taken back"))
-        else:
-            lines.append(line(f"Last {period} reported: {amount(figures.cases)} {what}"))
+        count = phrases.count_of(abs(figures.cases), figures)
+        taken_back = f"Last report: takes back {count}"
+        lines.append(line(taken_back if figures.cases < 0 else f"Last {period} reported: {count}"))
     if figures.degree is not None:
         lines.append(line(f"Degree: {figures.degree:.0f} of 9"))
     return lines
 
 
-def _standing_alerts(call: Call, region: Region) -> list[Line]:
+def standing_alerts(call: Call, region: Region, prefix: str = "") -> list[Line]:
     """They outlast a doubtful dip in the figures above them."""
     return [
         line(f"⚠️ Alert since {day(standing.since)}: {what}")
         for rule, standing in sorted(region.standings.items())
         if standing.level
+        and rule.startswith(prefix)
         and rule not in _LEVELS_SHOWN_ELSEWHERE
         and (what := watches(rule, call.method, region.counted))
     ]

@@ -2,13 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from rho7.bot.commands.call import Call
 from rho7.bot.references import in_dataset
+from rho7.bot.rule_words import watches
 from rho7.epi.errors import Refusal
-from rho7.epi.watches import check_rule, rules_named
+from rho7.epi.method import Method
+from rho7.epi.watches import check_rule, expand, obstacle, rules_named
+from rho7.report.words import listing
 from rho7.state.chats import Subscription
+from rho7.state.regions import Region, read_regions, signal_names
 from rho7.state.search import index_of
+from rho7.state.subscriptions import covered
 
 _EVERYWHERE = ("everywhere", "*", "all", "everything")
 _PARTS = ("regions", "members", "parts", "counties", "provinces", "states", "countries")
@@ -36,7 +42,7 @@ def _split(call: Call) -> tuple[str, bool, tuple[str, ...]]:
     rules: tuple[str, ...] = ()
     while len(words) > 1 and not call.index.exact(" ".join(words)):
         last = words[-1].rstrip(",")
-        if last.lower() in _PARTS:
+        if last.lower() in _PARTS and not call.index.find(" ".join(words)).places:
             parts = True
         elif named := rules_named(last, call.method):
             rules = named + rules
@@ -86,4 +92,33 @@ def name_of(call: Call, subscription: Subscription) -> str:
         name = f"the {'members' if is_group else 'regions'} of {index.name_of(subscription.place)}"
     else:
         name = index.name_of(subscription.place)
-    return name if call.datasets == [subscription.dataset] else f"{name} ({subscription.dataset})"
+    return (
+        name
+        if subscription.dataset == "default" or call.datasets == [subscription.dataset]
+        else f"{name} ({subscription.dataset})"
+    )
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """A subscription's regions, and which rules their data can feed."""
+
+    regions: Sequence[Region]
+    method: Method
+
+    @classmethod
+    def of(cls, call: Call, subscription: Subscription) -> "Coverage":
+        regions = read_regions(call.store, subscription.dataset, covered(call.store, subscription))
+        return cls(list(regions.values()), call.methods[subscription.dataset])
+
+    def obstacle(self, rule: str) -> str | None:
+        """Why the rule can fire in none of the regions, as their data are now."""
+        kinds = dict.fromkeys((r.counted, signal_names(r.signals), bool(r.population)) for r in self.regions)
+        reasons = [obstacle(rule, self.method, *kind) for kind in kinds]
+        return reasons[0] if reasons and all(reasons) else None
+
+    def in_words(self, rules: Sequence[str]) -> str:
+        kinds = sorted({region.counted for region in self.regions}) or ["cases"]
+        possible = [rule for rule in expand(rules, self.method) if not self.obstacle(rule)]
+        named = [watches(rule, self.method, counted) for rule in possible for counted in kinds]
+        return listing(list(dict.fromkeys(filter(None, named)))) or "nothing that these data can show"

@@ -46,13 +46,15 @@ def top(call: Call) -> Reply:
         indicator = "rho7"
         values = _values(call, indicator, ids)
     if not values:
-        raise Refusal(f"No place{where} has a recent value of {TITLES[indicator]}. See /datasets.")
+        needs = "" if indicator == "rho7" else ", which needs a population too"
+        raise Refusal(f"No place{where} has a recent {TITLES[indicator]} to rank by{needs}.")
 
     best = [id for _, id in heapq.nsmallest(count, ((-value, id) for id, value in values.items()))]
     figures = read_figures(
         call.store, call.dataset, read_regions(call.store, call.dataset, best).values(), call.method
     )
-    lines = [line(bold(f"Highest {TITLES[indicator]}{where}"))]
+    unit = " (per 100,000)" if indicator in ("a14", "a7") else ""
+    lines = [line(bold(f"Highest {TITLES[indicator]}{where}"), unit)]
     for rank, id in enumerate(best, 1):
         text = _value_text(figures[id], indicator, values[id])
         lines.append(line(f"{rank}. {phrases.mark(figures[id])} ", bold(figures[id].name), f": {text}"))
@@ -111,7 +113,7 @@ def _footer(shown: list[Figures], indicator: str, ranked: int, candidates: int) 
         when for each in shown if (when := each.care_date if indicator == "icu_rate" else each.date)
     )
     span = day(dates[0]) if dates[0] == dates[-1] else f"{day(dates[0], year=False)} to {day(dates[-1])}"
-    what = "Patients" if indicator == "icu_rate" else f"From {phrases.noun(shown[0])}"
-    per = "" if indicator == "rho7" else " per 100,000"
+    what = "Patients" if indicator == "icu_rate" else f"From {phrases.subject(shown[0])}"
+    per = " per 100,000" if indicator == "icu_rate" else ""
     left_out = f" {candidates - ranked:,} more have no recent or reliable value." * (candidates > ranked)
     return f"{what}{per}, {span}. Of {some(ranked, 'place')}.{left_out}"
