@@ -137,6 +137,10 @@ def _facts_alone(store: Store, dataset: str, readings: Sequence[Reading]) -> lis
     return [*([] for _ in readings[1:]), histories]
 
 
+def _unknown_last(name: str) -> tuple[bool, str]:
+    return name.startswith("Unknown"), name
+
+
 def _warnings(histories: Sequence[History], wholes: dict[tuple[str, str], _Whole]) -> Iterator[str]:
     lacking: dict[str, dict[str, str]] = defaultdict(dict)
     outnumbered = {}
@@ -152,7 +156,7 @@ def _warnings(histories: Sequence[History], wholes: dict[tuple[str, str], _Whole
         flag = "" if dataset == "default" else f" --dataset {dataset}"
         yield (
             f"No population for {counted(len(names), 'region')}, so no incidence, EPG or risk: "
-            f"{listed(names.values())}. Add a table of region and population with: "
+            f"{listed(sorted(names.values(), key=_unknown_last))}. Add a table of region and population with: "
             f"rho7 ingest --population FILE{flag}"
         )
     if outnumbered:

@@ -2,16 +2,14 @@
 
 import asyncio
 import logging
-import threading
 import time
 from collections.abc import Awaitable, Callable, Iterable
-from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TypeVar
 
 from redis import RedisError
 
+from rho7.background import in_background
 from rho7.epi.errors import Refusal
 from rho7.epi.method import Methods
 from rho7.loading import own_formats, plan_load, read_tables
@@ -27,7 +25,6 @@ from rho7.streams.topics import Outgoing
 
 Publish = Callable[[Iterable[Outgoing]], Awaitable[None]]
 
-_T = TypeVar("_T")
 _log = logging.getLogger(__name__)
 
 
@@ -89,7 +86,7 @@ class Poller:
             await asyncio.to_thread(write_feed_state, self.store, self.name, state)
 
     async def _take_news(self) -> None:
-        fetched, readings = await _in_background(self._read)
+        fetched, readings = await asyncio.wrap_future(in_background(self._read))
         load = await asyncio.to_thread(plan_load, self.store, self.methods, readings, self.options.dataset)
         if news := load.news:
             for text in (*readings[0].faults[:10], *readings[0].warnings, *load.warnings):
@@ -105,18 +102,3 @@ class Poller:
             reading = read_fetched(self.feed.url, fetched, self.options)
             check_whole(fetched, reading, self.state.size)
         return fetched, [reading, *read_tables(self.feed.tables, self.options)]
-
-
-async def _in_background(work: Callable[[], _T]) -> _T:
-    """As `asyncio.to_thread`, except that a slow server cannot hold up the end of the process."""
-    result: Future[_T] = Future()
-    result.set_running_or_notify_cancel()
-
-    def run() -> None:
-        try:
-            result.set_result(work())
-        except BaseException as error:
-            result.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    return await asyncio.wrap_future(result)

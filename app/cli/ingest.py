@@ -3,10 +3,13 @@
 import asyncio
 from collections.abc import Sequence
 from datetime import date
+from importlib import import_module
 from typing import Annotated, Any, Literal
 
 import typer
 
+from rho7.background import in_background
+from rho7.bots import prepare
 from rho7.cli.load_summary import show_summary, show_warnings, summary_rows
 from rho7.cli.options import Format, date_option
 from rho7.cli.output import note, print_rows, progress
@@ -17,7 +20,7 @@ from rho7.pipeline import open_pipeline
 from rho7.settings import Settings, load_settings
 from rho7.state.store import Store
 from rho7.storage import open_store
-from rho7.streams.feeds import ReadOptions, read_source
+from rho7.streams.feeds import Reading, ReadOptions, read_source
 from rho7.streams.feeds.formats import WHEN, WHERE, DateOrder
 
 _FIELDS = ", ".join((*WHEN, *WHERE, "disease", "population", *SIGNALS))
@@ -36,7 +39,7 @@ def _about_file(flag: str, metavar: str | None, help: str, **options: Any) -> An
 def ingest(
     sources: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SOURCE...", help="Files, URLs, or - for standard input.", show_default=False),
+        typer.Argument(metavar="SOURCE", help="Files, URLs, or - for standard input.", show_default=False),
     ] = None,
     dataset: Annotated[
         str | None,
@@ -55,9 +58,9 @@ def ingest(
         date | None, date_option("--issued", "When it was published; today unless given.")
     ] = None,
     replay: Annotated[
-        bool, _option("--replay", None, "Load a day at a time, so that alerts fire as they did.")
+        bool, typer.Option("--replay", help="Load a day at a time, so that alerts fire as they did.")
     ] = False,
-    strict: Annotated[bool, _option("--strict", None, "Refuse a file for one bad row.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Refuse a file for one bad row.")] = False,
     format: Format = "table",
     mapping: Annotated[
         list[str] | None,
@@ -123,12 +126,11 @@ def ingest(
         layout=layout,
         formats=own_formats(settings),
     )
-    with progress("Reading", None):
-        readings = [read_source(source, options) for source in sources or ()]
-        readings += read_tables(population or (), options)
+    readings = _read(settings, sources or (), population or (), options)
     with open_store(settings) as store:
         load = plan_load(store, settings.methods, readings, dataset, issued)
         show_warnings(load)
+        prepare(settings, store)
         asyncio.run(_publish(settings, store, load, replay))
     if format == "table":
         show_summary(load)
@@ -148,6 +150,18 @@ def _pairs(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
         if pairs.setdefault(key, value) != value:
             raise Refusal(f"{flag} names {key} twice. Give it once.")
     return pairs
+
+
+def _read(
+    settings: Settings, sources: Sequence[str], tables: Sequence[str], options: ReadOptions
+) -> list[Reading]:
+    with progress("Reading", None):
+        reading = in_background(
+            lambda: [*(read_source(s, options) for s in sources), *read_tables(tables, options)]
+        )
+        # Unpacking and splitting leave Python idle for about as long as these take to load.
+        import_module("rho7.streams.kafka" if settings.kafka else "rho7.agents.app")
+        return reading.result()
 
 
 async def _publish(settings: Settings, store: Store, load: Load, replay: bool) -> None:

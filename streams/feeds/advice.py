@@ -51,7 +51,7 @@ def unknown_layout(sheet: Sheet, options: ReadOptions) -> Refusal:
             near = "".join(f" Did you mean {quoted(t)}?" for t in get_close_matches(title, titles, 1))
             return Refusal(f"it has no column {quoted(title)}.{near} {found}")
     if options.table:
-        return Refusal(f"it is no table of populations. {found} Name two region and population.")
+        return Refusal(f"it is no known table. {found} Name two of them region and population.")
     if options.layout:
         return Refusal(f"it does not have the columns of the format {quoted(options.layout)}. {found}")
 
@@ -63,7 +63,7 @@ def unknown_layout(sheet: Sheet, options: ReadOptions) -> Refusal:
     return Refusal(
         f"its layout is not known: no column was found for the {' or the '.join(layout.lacks())}. {found}\n"
         f"Say which column is which, for example:\n  {' '.join(flags)}\n"
-        "Use cases for new cases and total_cases for totals to date; rho7 ingest --help lists the other fields."
+        "Use cases for new cases and total_cases for totals to date; --help lists the other fields."
     )
 
 

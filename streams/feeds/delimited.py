@@ -71,7 +71,7 @@ class Delimited(Sheet):
             self._first_lines(data, header_line)
             raise Refusal(f"it cannot be split into rows: {error}") from None
         size = table.num_rows + len(ragged)
-        one_line_each = size == data.count(b"\n") + (not data.endswith(b"\n"))
+        one_line_each = b'"' not in data or size == data.count(b"\n") + (not data.endswith(b"\n"))
         lines = header_line + 1 + np.arange(size) if one_line_each else self._first_lines(data, header_line)
         columns = {position: _column(table[str(position)]) for position in positions}
         if not ragged:

@@ -13,23 +13,21 @@ _MARKS = {
 }
 _LATIN = ("cp1252", "cp1250", "mac_roman", "cp850")
 """As saved by Windows in western and in central Europe, by old Excel for Mac, and by DOS."""
+_STRAY = re.compile("[\udc80-\udcff]")
 _PUNCTUATION = "\xa0’‘“”–—…·°ºª©®€«»±≥≤"
 
 
 def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str | None]:
     """The text without a byte-order mark, and its encoding if that had to be guessed."""
-    guess = None
-    if encoding is None:
-        encoding = _evident(data)
-    if encoding is None:
+    encoding, guess = encoding or _evident(data), None
+    if encoding is None and not _is_utf8(data) and not _is_utf8(data := _mended(data)):
         encoding = guess = _likeliest(data)
     try:
-        if encoding != "utf-8" or not _is_utf8(data):
-            data = data.decode(encoding).encode()
+        data = data.decode(encoding).encode() if encoding else data
     except LookupError:
         raise Refusal(f"'{encoding}' is not an encoding. Try one such as utf-8, cp1252 or cp1250.") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise Refusal(f"line {line} is not in {encoding}. Name the right encoding with --encoding.") from None
     while data.startswith(codecs.BOM_UTF8):
         data = data[3:]
@@ -37,6 +35,7 @@ def to_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str | None
 
 
 def _evident(data: bytes) -> str | None:
+    """The encodings that show in the first bytes."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -44,9 +43,9 @@ def _evident(data: bytes) -> str | None:
     for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if high_bytes.count(0) > len(start) * 0.4 and start.count(0) <= len(start) * 0.55:
             return encoding
-    if re.search(rb"[\0-\x08]", start):
+    if len(re.findall(rb"[\0-\x08]", start)) > 3:
         raise Refusal("it is not a table that rho7 reads. Save it as CSV, TSV, xlsx, JSON or JSON Lines.")
-    return "utf-8" if _is_utf8(data) else None
+    return None
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -56,14 +55,30 @@ def _is_utf8(data: bytes) -> bool:
         return False
 
 
+def _foreign_lines(data: bytes) -> list[bytes]:
+    return [line for line in data.splitlines() if not line.isascii()][:5000]
+
+
+def _mended(data: bytes) -> bytes:
+    """UTF-8 into which a few Windows characters were pasted, as UTF-8 throughout. Other text as it is."""
+    text = b"".join(_foreign_lines(data)).decode(errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if strays > len(re.findall(r"[^\0-\x7f]", text)) - strays:
+        return data
+    return _STRAY.sub(
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", "replace"),
+        data.decode(errors="surrogateescape"),
+    ).encode()
+
+
 def _likeliest(data: bytes) -> str:
     """A table has too little prose for a detector to tell Latin code pages apart, so those go first."""
-    lines = [line for line in data.splitlines() if not line.isascii()][:5000]
+    lines = _foreign_lines(data)
     words = {
         word for line in lines for word in re.findall(rb"[A-Za-z\x80-\xff]+", line) if not word.isascii()
     }
     for encoding in _LATIN:
-        if all(_is_latin_word(word, encoding) for word in words if not _is_utf8(word)):
+        if all(_is_latin_word(word, encoding) for word in words):
             return encoding
 
     from charset_normalizer import from_bytes  # slow to import

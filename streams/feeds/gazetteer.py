@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
@@ -16,10 +16,12 @@ class Entry(NamedTuple):
     name: str
 
 
+@lru_cache(maxsize=1024)
 def find_country(text: str) -> Entry | None:
     return _countries().get(fold(text))
 
 
+@lru_cache(maxsize=1024)
 def find_part(country: str, text: str) -> Entry | None:
     """A state, province or the like. Numbers are not ISO's: Italy's own 21 is Bolzano, IT-21 Piemonte."""
     key = fold(text)

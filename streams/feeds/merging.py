@@ -58,7 +58,7 @@ def merge_repeats(
         raise explain(clashing, other[clashing])
     faults.add(
         clashing,
-        lambda row: f"{faults.unit} {faults.lines[other[row]]} has other values for that day",
+        lambda row: f"{faults.unit} {faults.lines[other[row]]} differs for the same region and date",
     )
     first = index[starts]
     values_ = {field: np.where(clash, np.nan, values) for field, values in merged.items()}
@@ -75,7 +75,7 @@ def _folded(column: Column) -> Column:
 
 
 def sum_strata(rows: Rows, strata: Mapping[str, Column], warnings: list[str]) -> Rows:
-    """Add up each day's strata, or take the rows that are their totals. A blank part leaves the sum unknown."""
+    """Add up each day's strata, or take the rows that are their totals. A blank makes the sum unknown."""
     if "rate" in rows.values:
         raise Refusal("rates cannot be summed. Read one group of rows with --pick COLUMN=VALUE.")
     starts = runs_of(cells_of(rows))

@@ -1,6 +1,7 @@
 """Numbers in any spelling. Whether a mark is decimal is settled from the whole column."""
 
 import re
+import unicodedata
 from collections import Counter
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ _MISSING = re.compile(
     r"|#?n[./]?[ad]\.?|nan|null|none|nil|<na>|\\n|missing|unknown|[-–—.…:?]+", re.IGNORECASE
 )
 _WITHHELD = re.compile(r"[<≤]=? ?\d+|\*+|suppressed", re.IGNORECASE)
-_SPACED = re.compile(r"(?<=\d)[ \xa0\u202f\u2009'’](?=\d{3}(?!\d))")
+_SPACED = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER = {".": ",", ",": "."}
 _SPELLED = {
@@ -43,7 +44,7 @@ def read_numbers(column: Column, title: str, *, whole: bool, decimal: str | None
         if text.isdecimal() or type(text) is Number:
             values[code] = float(text)
         elif not _MISSING.fullmatch(text):
-            marked[code] = _SPACED.sub("", text.lstrip("'=").strip('"')).replace("−", "-")
+            marked[code] = _bare(text)
 
     warnings = []
     if withheld := [marked.pop(code) for code, text in list(marked.items()) if _WITHHELD.fullmatch(text)]:
@@ -70,6 +71,12 @@ def read_numbers(column: Column, title: str, *, whole: bool, decimal: str | None
     bad |= np.abs(values) > LARGEST_VALUE
     values[bad] = np.nan
     return Numbers(values[column.codes], bad[column.codes], warnings)
+
+
+def _bare(text: str) -> str:
+    """Without a spreadsheet's quoting, spaces between thousands, or look-alike signs."""
+    text = unicodedata.normalize("NFKC", text).lstrip("'=").strip('"\0')
+    return _SPACED.sub("", text).replace("−", "-")
 
 
 def _decimal_mark(texts: list[str], unmarked: Floats, *, whole: bool) -> str | None:

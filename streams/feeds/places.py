@@ -4,6 +4,8 @@ A source that says what country a place is in gets ids on which feeds join: `DE`
 (a county), `GB-lothian` (no ISO code), `world` (no country). Any other keeps its own.
 """
 
+import re
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -50,7 +52,30 @@ def locate(
         raise Refusal(f"{quoted(format.country)} is not a country. Give its ISO code, such as FR.")
     if not format.region and not {"region", "name"} & set(columns):
         return [Place(*country)] * len(places)
-    return [_in_country(country, place) for place in places]
+    return [_in_country(country, place) for place in _with_fips(places, country)]
+
+
+def _with_fips(places: Sequence[Written], country: Entry) -> Sequence[Written]:
+    """Undo what spreadsheets do to county codes (1001.0, 10,001), and fill in those that a row lacks."""
+    if country.id != "US":
+        return places
+    codes = [_whole_number(place.region) for place in places]
+    named = zip(places, codes, strict=True)
+    known = {
+        (p.parent, p.name): code for p, code in named if p.parent and p.name and _is_fips_of_county(code)
+    }
+    return [
+        p._replace(region=code if code.isdigit() else known.get((p.parent, p.name), p.region))
+        for p, code in zip(places, codes, strict=True)
+    ]
+
+
+def _whole_number(text: str) -> str:
+    if text.isdecimal():
+        return text if text.isascii() else str(int(text[:9]))
+    if re.fullmatch(r"\d\.\d+[eE]\+?0?\d|\d+\.0", text):
+        return str(round(float(text)))
+    return re.sub(r"(?<=\d)[., ](?=\d{3}$)", "", text)
 
 
 def _in_countries(written: Written) -> Place | None:
@@ -82,11 +107,9 @@ def _in_country(country: Entry, written: Written) -> Place:
     if country.id in _WITH_TERRITORIES and len(name or region) > 3 and (own := find_country(name or region)):
         return Place(*own, None, code)
     # A name goes before a code, and a part before the whole: Belgium's Luxembourg is a province.
-    if part := find_part(country.id, name) or (
-        None if name and region.isdigit() else find_part(country.id, region)
-    ):
+    if part := find_part(country.id, name) or find_part(country.id, region):
         return Place(*part, country.id, code)
-    if any(is_total(text) or find_country(text) == country for text in (name, region)):
+    if region == "00" or any(is_total(text) or find_country(text) == country for text in (name, region)):
         return Place(*country, None, code)
     return _unlisted(country.id, region or name, written)
 
@@ -117,12 +140,12 @@ def _as_written(places: Sequence[Written], rows: Sequence[int]) -> list[Place | 
     parents: dict[str, set[str]] = defaultdict(set)
     for place, count in zip(places, rows, strict=True):
         id = place.region or place.name
-        spellings[id.casefold()][id] += count
-        parents[id.casefold()] |= {place.parent.casefold()} - {""}
+        spellings[_spelling(id)][id] += count
+        parents[_spelling(id)] |= {place.parent.casefold()} - {""}
     countries = _are_countries([key.upper() for key in spellings if len(key) == 2])
 
     def settle(place: Written) -> Place | None:
-        key = (place.region or place.name).casefold()
+        key = _spelling(place.region or place.name)
         id = spellings[key].most_common(1)[0][0]
         if len(parents[key]) > 1:
             return Place(f"{place.parent}/{id}", place.name or id, place.parent or None, id)
@@ -131,6 +154,10 @@ def _as_written(places: Sequence[Written], rows: Sequence[int]) -> list[Place | 
         return Place(id, place.name or None, place.parent or None) if id else None
 
     return [settle(place) for place in places]
+
+
+def _spelling(id: str) -> str:
+    return unicodedata.normalize("NFKC", id).casefold().removesuffix(".")
 
 
 def _are_countries(codes: Sequence[str]) -> bool:

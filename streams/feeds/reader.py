@@ -16,6 +16,7 @@ from rho7.streams.feeds.completion import complete
 from rho7.streams.feeds.doubts import doubts_about
 from rho7.streams.feeds.faults import Faults
 from rho7.streams.feeds.fetching import Fetched, fetch, shown
+from rho7.streams.feeds.formats import WHERE
 from rho7.streams.feeds.layouts import Layout
 from rho7.streams.feeds.merging import merge_repeats, sum_strata
 from rho7.streams.feeds.options import ReadOptions
@@ -23,7 +24,7 @@ from rho7.streams.feeds.reading import Reading
 from rho7.streams.feeds.recognition import recognise
 from rho7.streams.feeds.records import Frame
 from rho7.streams.feeds.rows import Checker, Rows
-from rho7.streams.feeds.selection import select
+from rho7.streams.feeds.selection import Selection, select
 from rho7.streams.feeds.sheets import Sheet
 from rho7.streams.feeds.unpacking import sheets_in
 from rho7.streams.feeds.words import counted, fold, listed, quoted
@@ -145,11 +146,13 @@ def _read_sheet(
     reading.faults += [where + fault for fault in faults.describe()]
     reading.cut_off |= body.cut_off and bool(body.lines[-1] == lines.max())
     reading.open_ended |= sheet.open_ended
-    reading.warnings += _remarks(sheet, layout, rows, copies, np.unique(lines[short & ~faults.rows]))
+    reading.warnings += _remarks(sheet, layout, selection, copies, np.unique(lines[short & ~faults.rows]))
     return rows
 
 
-def _remarks(sheet: Sheet, layout: Layout, rows: Rows, copies: int, short_lines: Ints) -> Iterator[str]:
+def _remarks(
+    sheet: Sheet, layout: Layout, selection: Selection, copies: int, short_lines: Ints
+) -> Iterator[str]:
     if layout.format.note:
         yield layout.format.note
     if layout.name == "plain" and layout.unused:
@@ -158,8 +161,8 @@ def _remarks(sheet: Sheet, layout: Layout, rows: Rows, copies: int, short_lines:
         yield f"Copies of other rows are counted once: {counted(copies, 'row')}."
     if len(short_lines):
         yield f"Cells missing at the end of a row are read as blank, on line {listed(short_lines, 5)}."
-    foreign = [text for series in rows.known for text in series.place if text and not text.isascii()]
-    if sheet.guessed_encoding and foreign and not layout.format.source:
+    names = (text for field in WHERE if field in selection.fields for text in selection.fields[field].texts)
+    if sheet.guessed_encoding and (foreign := [name for name in names if not name.isascii()]):
         yield (
             f"It is not UTF-8, and is read as {sheet.guessed_encoding}. "
             f"If {quoted(foreign[0])} looks wrong, name the encoding with --encoding."

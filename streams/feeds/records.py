@@ -1,5 +1,6 @@
 """JSON, JSON Lines and data frames, as sheets."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import zip_longest
@@ -21,7 +22,7 @@ def json_sheet(name: str, data: bytes) -> Sheet:
         try:
             document = msgspec.json.decode(_without_nan(data))
         except msgspec.DecodeError as error:
-            if not data.lstrip().split(b"\n", 1)[0].rstrip().endswith(b"}") or b"\n" not in data.strip():
+            if not re.match(rb"\s*\{[^\r\n]*\}[ \t]*[\r\n]+\s*\S", data):
                 raise Refusal(f"it is not valid JSON, or is cut off: {error}.") from None
             return _JsonLines(name, data)
         return Grid(name, _rows(_records_in(document)), "record", first=0)

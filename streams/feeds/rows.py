@@ -1,5 +1,6 @@
 """Selected cells as checked values: each row's place, disease, day and numbers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ from rho7.streams.feeds.words import fold, listed, quoted, tidy
 from rho7.streams.limits import EARLIEST_DATE, LONGEST_NAME, latest_date
 
 _FRACTIONAL = {"rate", "beds_per_1000"}
+_LONGEST = LONGEST_NAME - 20  # a label adds a word to a disease
 _STRAY_AFTER_DAYS = 180
 _STRAY_DATES = 3
 
@@ -101,24 +103,12 @@ class Checker:
         limits.check_count(len(first), limits.MOST_REGIONS, "regions")
         cells = [{field: tidy(column[row]) for field, column in where.items()} for row in first.tolist()]
         written = [Written(*(own.get(field, "") for field in WHERE)) for own in cells]
-        places = locate(written, np.bincount(codes).tolist(), format, where.keys())
+        counts = np.bincount(codes).tolist()
+        places = locate(written, counts, format, where.keys())
 
-        index: dict[tuple[str, str], int] = {}
-        known: list[Series] = []
-        numbers = []
-        for place, own in zip(places, cells, strict=True):
-            disease = _disease(format, own.get("disease"))
-            if (
-                place is None
-                or disease == ""
-                or max(len(text or "") for text in (*place, disease)) > LONGEST_NAME
-            ):
-                numbers.append(-1)
-                continue
-            numbers.append(index.setdefault((fold(disease or ""), place.id), len(index)))
-            if len(index) > len(known):
-                known.append(Series(disease, place))
-        series = np.array(numbers, np.int32)[codes]
+        diseases = [_disease(format, own.get("disease")) for own in cells]
+        known, numbers = _numbered(diseases, places, counts)
+        series = numbers[codes]
         self.faults.add(series < 0, lambda row: _nameless(cells[codes[row]]))
         return known, series
 
@@ -167,6 +157,24 @@ class Checker:
         )
 
 
+def _numbered(
+    diseases: Sequence[str | None], places: Sequence[Place | None], counts: Sequence[int]
+) -> tuple[list[Series], Ints]:
+    """The distinct series, each as most of its rows spell it, and which of them each spelling is."""
+    index: dict[tuple[str | None, str], int] = {}
+    spelled: dict[str, str] = {}
+    known, numbers = [], np.full(len(places), -1, np.int32)
+    for at in sorted(range(len(places)), key=lambda at: -counts[at]):
+        disease, place = diseases[at], places[at]
+        if place and disease != "" and all(len(text or "") <= _LONGEST for text in (*place, disease)):
+            disease = disease and spelled.setdefault(disease.casefold(), disease)
+            if (disease, place.id) not in index:
+                index[disease, place.id] = len(index)
+                known.append(Series(disease, place))
+            numbers[at] = index[disease, place.id]
+    return known, numbers
+
+
 def _disease(format: Format, written: str | None) -> str | None:
     if written is None:
         return format.disease
@@ -174,8 +182,8 @@ def _disease(format: Format, written: str | None) -> str | None:
 
 
 def _nameless(cells: dict[str, str]) -> str:
-    if any(len(text) > LONGEST_NAME // 2 for text in cells.values()):
-        return f"a name in it is too long (the limit is {LONGEST_NAME} characters)"
+    if any(len(text) > _LONGEST // 2 for text in cells.values()):
+        return f"a name in it is too long (the limit is {_LONGEST} characters)"
     return "it names no disease" if cells.get("disease") == "" else "it names no region"
 
 

@@ -1,5 +1,6 @@
 """The rows of a sheet that hold data and are wanted, in long form: a column for each field."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,8 @@ from rho7.streams.feeds.formats import DateOrder
 from rho7.streams.feeds.layouts import Layout
 from rho7.streams.feeds.sheets import Body, Column, combine
 from rho7.streams.feeds.words import fold, is_total, listed, quoted, tidy
+
+_DATE_LIKE = re.compile(r"\d\d|\d[-/.]\d")
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,7 @@ def select(body: Body, layout: Layout, order: DateOrder | None) -> Selection:
         fields["date"] = dates = _date_texts(fields, layout.when, size)
         days = read_days(dates.texts, order, layout.format.date_order)[dates.codes]
     broken = np.isin(body.lines, list(body.broken))
-    data = _holds_data(body, layout, fields, days, broken)
+    data = _holds_data(body, layout, fields.get("date"), days, broken)
     if not data.any():
         raise Refusal("it has a header, but no rows of data.")
 
@@ -65,36 +68,35 @@ def _date_texts(fields: dict[str, Column], parts: list[str], size: int) -> Colum
     return Column(codes, [joint.join(own) if any(own) else "" for own in cells])
 
 
-def _holds_data(body: Body, layout: Layout, fields: dict[str, Column], days: Ints, broken: Bools) -> Bools:
-    """Not blank rows, footnotes, repeats of the header or a closing row of totals."""
+def _holds_data(body: Body, layout: Layout, dates: Column | None, days: Ints, broken: Bools) -> Bools:
+    """Not blank rows, notes above or below the data, repeats of the header or a closing row of totals."""
     size = len(body.lines)
-    dated = days != NO_DAY if layout.when else np.zeros(size, bool)
+    dated = days != NO_DAY if dates else np.zeros(size, bool)
     filled = sum((column.where(bool) for column in body.columns.values()), np.zeros(size, np.int32))
-    doubtful = ~dated | (filled <= 1)
-    if not doubtful.any():
-        return np.ones(size, bool)
-
+    doubtful = np.flatnonzero(~dated | (filled <= 1))
     cells = {position: column.take(doubtful) for position, column in body.columns.items()}
+
     values = [layout.fields[field] for field in layout.measures if field in layout.fields] + layout.across
-    numeric = np.any(
-        [cells[p].where(lambda text: text[:1].isdigit() or text[1:2].isdigit()) for p in values], axis=0
-    )
-    repeat = np.all([cells[p].where(layout.header.titles[p].__eq__) for p in cells], axis=0)
-    comment = cells[min(cells)].where(lambda text: text.startswith("#"))
-    good = np.flatnonzero(dated if layout.when else numeric)
-    closing = np.flatnonzero(doubtful) > (good[-1] if len(good) else size)
-    note = ~numeric & ((filled[doubtful] <= 1) | closing) & ~(broken & (filled == 0))[doubtful]
-    total = np.zeros(len(note), bool)
-    if layout.when:
-        dates = fields["date"].take(doubtful)
+    numeric = np.any([cells[position].where(_starts_as_number) for position in values], axis=0)
+    good = np.flatnonzero(dated if dates else numeric)
+    outside = (doubtful < good[0]) | (doubtful > good[-1]) if len(good) else np.zeros(len(doubtful), bool)
+    lone = filled[doubtful] <= 1
+    skipped = ~numeric & (lone | outside) & ~(broken & (filled == 0))[doubtful]
+    if dates:
+        own = dates.take(doubtful)
+        skipped &= ~own.where(_DATE_LIKE.match) | (lone & ~broken[doubtful])
         named_total = np.any([column.where(is_total) for column in cells.values()], axis=0)
-        total = dates.where(is_total) | (named_total & ~dates.where(bool) & closing)
+        skipped |= own.where(is_total) | (named_total & ~own.where(bool) & outside)
+    skipped |= np.all([cells[p].where(layout.header.titles[p].__eq__) for p in cells], axis=0)
+    skipped |= cells[min(cells)].where(lambda text: text.startswith("#")) & ~numeric
 
     data = np.ones(size, bool)
-    data[doubtful] = ~(note | repeat | comment | total)
-    if body.cut_off and "date" in fields and fields["date"][-1][:1].isdigit():
-        data[-1] = True  # the start of a row, not a footnote
+    data[doubtful] = ~skipped
     return data
+
+
+def _starts_as_number(text: str) -> bool:
+    return text[:1].isdigit() or text[1:2].isdigit()
 
 
 def _kept(body: Body, layout: Layout, data: Bools) -> Bools:

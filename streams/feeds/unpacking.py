@@ -1,15 +1,13 @@
 """From a file's bytes to the sheets in it. What kind of file it is, is told from its content."""
 
-import bz2
-import gzip
-import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from io import BytesIO
 from pathlib import PurePosixPath
-from typing import Any
+
+import pyarrow as pa
 
 from rho7.epi.errors import Refusal
 from rho7.streams.feeds import limits
@@ -19,11 +17,7 @@ from rho7.streams.feeds.records import json_sheet
 from rho7.streams.feeds.sheets import Sheet
 from rho7.streams.feeds.workbooks import workbook_sheets
 
-_COMPRESSED: dict[bytes, Callable[[BytesIO], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_CODECS = {b"\x1f\x8b": "gzip", b"BZh9": "bz2", b"\x28\xb5\x2f\xfd": "zstd"}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TABLES = {
     ".csv",
@@ -40,7 +34,7 @@ _TABLES = {
     ".gz",
     "",
 }
-_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError)
 _DEEPEST = 3
 _MOST_MEMBERS = 5000
 
@@ -70,9 +64,11 @@ class _Unpacker:
     def files(self, name: str, data: bytes, depth: int = 0) -> Iterator[tuple[str, bytes]]:
         if depth > _DEEPEST:
             raise Refusal(f"it is packed more than {_DEEPEST} times over. Unpack it first.")
-        for magic, opener in _COMPRESSED.items():
+        for magic, codec in _CODECS.items():
             if data.startswith(magic):
-                content = opener(BytesIO(data)).read(limits.LARGEST_FILE - self._size + 1)
+                content = pa.CompressedInputStream(pa.BufferReader(data), codec).read(
+                    limits.LARGEST_FILE - self._size + 1
+                )
                 self._count(len(content))
                 yield from self.files(name, content, depth + 1)
                 return

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 
 _NOT_WORD = re.compile(r"[\W_]+")
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\0"))
+_INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x08\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 
 _TOTALS = frozenset(
     {
@@ -40,8 +40,8 @@ def slug(text: str) -> str:
 def tidy(text: str) -> str:
     """With single spaces, and with UTF-8 that was encoded twice ("CataluÃ±a") put right."""
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _decoded_once_more(text).translate(_INVISIBLE))
-    return " ".join(text.split())
+        text = unicodedata.normalize("NFC", _decoded_once_more(text))
+    return " ".join(_INVISIBLE.sub("", text).split())
 
 
 def _decoded_once_more(text: str) -> str:
