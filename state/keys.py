@@ -1,6 +1,8 @@
 """The name of every Redis key."""
 
 FORMAT = "rho7:format"
+EVERYTHING = "rho7:*"
+REBUILDING = "rho7:rebuilding"
 DATASETS = "rho7:datasets"
 OUTBOX = "rho7:outbox"
 DEAD_LETTERS = "rho7:dead-letters"
