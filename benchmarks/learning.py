@@ -13,7 +13,7 @@ from rho7.epi.forecast.quantiles import LEVELS, MEDIAN
 from rho7.epi.forecast.windows import ending_on
 
 WEEKLY_GROWTH = ("last week", "week before", "height", "crowding")
-WEEKLY_DOUBT = ("always", "past errors", "few cases", "size", "short series", "speed", "turn", "flagged days")
+DAILY_DOUBT = ("weekday noise", "jitter", "off trend", "late turn", "holidays")
 
 FEW = 20
 """Under this many cases a week, errors are too grainy to say anything of their shape."""
@@ -33,13 +33,17 @@ def learn(sets):
 
 def learn_week(sets, ahead, weekly):
     first = sets[0][0].outlook.evidence
-    growth, doubt = (WEEKLY_GROWTH, WEEKLY_DOUBT) if weekly else (first.growth, first.doubt)
+    growth = (
+        WEEKLY_GROWTH if weekly else [name for name in first.growth if ahead or "second week" not in name]
+    )
+    doubt = [name for name in first.doubt if not (weekly and name in DAILY_DOUBT)]
     parts = []
     for past, weight in sets:
         evidence = past.outlook.evidence
         terms = np.column_stack([evidence.growth[name] for name in growth])
         steadiness, outcome = evidence.steadiness[:, None], past.outcomes[:, ahead]
-        keep = evidence.usable & (evidence.weekly == weekly) & ~np.isnan(outcome) & (evidence.last_week > 0)
+        keep = evidence.usable & (evidence.weekly == weekly) & ~np.isnan(outcome)
+        keep &= np.nansum(evidence.weeks[:, -3:], axis=1) > 0  # the spread's floor serves for a run of zeros
         x = np.hstack([terms * steadiness, terms * (1 - steadiness)])[keep]
         z = np.column_stack([evidence.doubt[name] for name in doubt])[keep]
         level = evidence.last_week[keep]
@@ -50,7 +54,7 @@ def learn_week(sets, ahead, weekly):
     x, z, y, weights, source, level = map(np.concatenate, zip(*parts, strict=True))
 
     centre, spread = regress(x, z, y, weights / weights.sum())
-    errors = (y - x @ centre) / np.exp(z @ spread)
+    errors = (y - x @ centre) / np.exp(np.minimum(z @ spread, 0))
     steady, erratic = centre.reshape(2, -1)
     shape = shape_of(errors[level >= FEW], source[level >= FEW])
     return Week(named(growth, steady), named(growth, erratic), named(doubt, spread), shape)
@@ -62,12 +66,16 @@ def importance(regions, level, growth):
     def mean(x):
         return np.bincount(regions, x)[regions] / np.bincount(regions)[regions]
 
-    weights = np.minimum(level / mean(level), 6) ** 0.6
+    weights = np.clip(level / (mean(level) + 1), 0.02, 6) ** 0.6
     return weights / mean(weights * np.abs(growth).clip(0.1, 1.5))
 
 
 def regress(x, z, y, weights):
-    """Quantile regression: the median is x·centre, and the spread exp(z·spread)."""
+    """Quantile regression: the median is x·centre, and the spread exp(z·spread).
+
+    Errors count on the square root of the cases: between their logarithm, where overshooting a big
+    wave is too cheap, and WIS itself, which a few weeks would decide.
+    """
     # Searching in whitened coordinates takes a tenth of the steps.
     to_centre, to_spread = (
         np.linalg.inv(np.linalg.cholesky(m.T @ m / len(m) + 1e-4 * np.eye(m.shape[1]))).T for m in (x, z / 5)
@@ -78,17 +86,20 @@ def regress(x, z, y, weights):
 
     def loss(p):
         centre, spread = unpack(p)
-        scale = np.exp(z @ spread)
-        excess = (x @ centre - y)[:, None] + scale[:, None] * ROUGH_SHAPE
+        scale = np.exp(np.minimum(z @ spread, 0))
+        roots = np.exp(((x @ centre)[:, None] + scale[:, None] * ROUGH_SHAPE) / 2)
+        excess = 2 * (roots - np.exp(y / 2)[:, None])
         size = np.sqrt(excess**2 + 1e-4)
         pinball = (size / 2 + (0.5 - SOME_LEVELS) * excess).mean(axis=1)
-        slope = (excess / size / 2 + 0.5 - SOME_LEVELS) * weights[:, None] / len(SOME_LEVELS)
-        by_centre, by_spread = slope.sum(axis=1) @ x + 2 * RIDGE * centre, (slope @ ROUGH_SHAPE * scale) @ z
+        slope = (excess / size / 2 + 0.5 - SOME_LEVELS) * roots * weights[:, None] / len(SOME_LEVELS)
+        by_centre = slope.sum(axis=1) @ x + 2 * RIDGE * centre
+        by_spread = (slope @ ROUGH_SHAPE * scale * (scale < 1)) @ z
         return pinball @ weights + RIDGE * centre @ centre, np.r_[
             by_centre @ to_centre, by_spread @ to_spread
         ]
 
-    return unpack(minimize(loss, np.zeros(x.shape[1] + z.shape[1]), jac=True, method="L-BFGS-B").x)
+    start = np.r_[np.zeros(x.shape[1]), np.linalg.solve(to_spread, -1.5 * np.eye(z.shape[1])[0])]
+    return unpack(minimize(loss, start, jac=True, method="L-BFGS-B").x)
 
 
 def learn_days(outlooks):

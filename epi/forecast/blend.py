@@ -72,6 +72,6 @@ def daily_spreads(variances: list[Floats], days: Days) -> Floats:
 
 def _weigh(terms: Terms, weights: list[dict[str, float]]) -> Floats:
     """A column for each set of weights. A matrix product would round differently from batch to batch."""
-    table = np.array([[some[name] for some in weights] for name in weights[0]])
-    parts = np.array([terms[name] for name in weights[0]])[:, :, None] * table[:, None]
-    return np.asarray(parts.sum(axis=0))
+    names = dict.fromkeys(name for some in weights for name in some)
+    table = np.array([[some.get(name, 0) for some in weights] for name in names])
+    return np.asarray((np.array([terms[name] for name in names])[:, :, None] * table[:, None]).sum(axis=0))

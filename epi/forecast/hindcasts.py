@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rho7.epi.arrays import Bools, Floats, Ints, ahead, shift, trailing_sum, zero_if_unknown
+from rho7.epi.arrays import Bools, Floats, Ints, ahead, shift, trailing_sum
 from rho7.epi.assessment import Assessment
 from rho7.epi.forecast.blend import Weeks, grown
-from rho7.epi.forecast.evidence import gompertz_growth
 from rho7.epi.forecast.outlook import Outlook
 from rho7.epi.forecast.scores import flat_baseline
 from rho7.epi.forecast.windows import cut, ending_on
@@ -30,7 +29,7 @@ class Hindcasts:
         return Outlook.of(cut(self.assessment, self.rows, self.columns))
 
     @cached_property
-    def _week_sums(self) -> Floats:
+    def week_sums(self) -> Floats:
         assessment = self.assessment
         sums = trailing_sum(assessment.summable(assessment.counts, assessment.cadence), 7)
         return np.where(np.isnan(assessment.counts), np.nan, sums)
@@ -38,12 +37,12 @@ class Hindcasts:
     @property
     def last_week(self) -> Floats:
         """As it was reported."""
-        return self._week_sums[self.rows, self.columns]
+        return self.week_sums[self.rows, self.columns]
 
     @cached_property
     def outcomes(self) -> Floats:
         """The next two weeks' counts. Unknown if a week's last day is, or it or the last week is negative."""
-        weeks = np.column_stack([shift(self._week_sums, -days)[self.rows, self.columns] for days in (7, 14)])
+        weeks = np.column_stack([shift(self.week_sums, -days)[self.rows, self.columns] for days in (7, 14)])
         return np.where((weeks >= 0) & (self.last_week[:, None] >= 0), weeks, np.nan)
 
     @property
@@ -60,7 +59,7 @@ class Hindcasts:
     def quantiles(self, model: str = "default") -> Floats:
         """By cell, week and level. The simple models get the default's spread around their own medians."""
         if model == "flat":
-            weeks = ending_on(self._week_sums, self.rows, self.columns, self.columns.max() // 7 + 3, step=7)
+            weeks = ending_on(self.week_sums, self.rows, self.columns, self.columns.max() // 7 + 3, step=7)
             return np.stack([flat_baseline(weeks, horizon) for horizon in (1, 2)], axis=1)
         default, last_week = self.outlook.weeks, self.outlook.evidence.last_week
         medians = default.medians if model == "default" else grown(last_week, self._growth(model))
@@ -68,9 +67,6 @@ class Hindcasts:
 
     def _growth(self, model: str) -> Floats:
         evidence = self.outlook.evidence
-        if model == "gompertz":
-            return evidence.gompertz
-        if model == "gompertz-uncorrected":
-            days = zero_if_unknown(evidence.days)
-            return gompertz_growth(days[:, :-14].sum(axis=1), days[:, -14:], evidence.last_week)
-        return np.outer(evidence.growth["last week"], _DAMPED)
+        if model == "damped-trend":
+            return np.outer(evidence.steps[:, -1], _DAMPED)
+        return evidence.gompertz(corrected=model == "gompertz")

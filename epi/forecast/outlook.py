@@ -10,7 +10,7 @@ from rho7.epi.assessment import Assessment
 from rho7.epi.forecast.blend import Weeks, blend_weeks, daily_medians, daily_spreads, daily_variances
 from rho7.epi.forecast.calibration import Calibration, load_calibration
 from rho7.epi.forecast.chance import chance_of_crossing, epg_margins
-from rho7.epi.forecast.evidence import Evidence, gather
+from rho7.epi.forecast.evidence import Evidence
 from rho7.epi.forecast.fits import published_fits
 from rho7.epi.forecast.results import Forecast
 from rho7.epi.forecast.windows import Windows, cut, last_reports
@@ -35,7 +35,7 @@ class Outlook:
 
     @cached_property
     def evidence(self) -> Evidence:
-        return gather(self.windows)
+        return Evidence(self.windows)
 
     @cached_property
     def weeks(self) -> Weeks:
@@ -123,7 +123,7 @@ def forecasts(windows: Windows) -> list[Forecast]:
     last_week = (evidence.last_week * evidence.unit).round(4 if windows.is_rate else 0).tolist()
     medians = np.hstack([weeks.medians, outlook.days]).tolist()
     spreads = np.hstack([weeks.spreads, day_spreads]).tolist()
-    chances, units, replaced = plain(outlook.chances), evidence.unit.tolist(), windows.days_replaced.tolist()
+    chances, units, replaced = plain(outlook.chances), evidence.unit.tolist(), evidence.days_replaced.tolist()
 
     made = []
     for row, fit in enumerate(fits):

@@ -1,10 +1,10 @@
-"""A region's weekday pattern, and the Gompertz curve through its counts once that is taken out."""
+"""The calendar in a region's counts, and the Gompertz curve through them once it is taken out."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from rho7.epi.arrays import Floats, trailing_sum
+from rho7.epi.arrays import Floats, Ints, trailing_sum, zero_if_unknown
 from rho7.epi.forecast.gompertz import fit_curves
 
 _WEEKS = 5
@@ -46,9 +46,17 @@ def weekday_pattern(counts: Floats) -> Weekdays:
     return Weekdays(np.roll(usual, -3, axis=1), noise)
 
 
-def gompertz_weeks(before: Floats, fortnight: Floats) -> Floats:
-    """The next two weeks' counts on the curve through 14 daily counts that follow a total of `before`."""
-    totals = np.column_stack([before, fortnight]).cumsum(axis=1)
+def holiday_shares(week_ends: Ints) -> Floats:
+    """The share of each week's days that fall from 24 December to 2 January."""
+    nearest_new_year = (week_ends + 182).astype("datetime64[D]").astype("datetime64[Y]")
+    since = week_ends - nearest_new_year.astype("datetime64[D]").astype(np.int64)
+    return np.asarray((np.minimum(since, 1) - np.maximum(since - 7, -9)).clip(0) / 7)
+
+
+def gompertz_growth(before: Floats, fortnight: Floats, last_week: Floats) -> Floats:
+    """Growth to each of the next two weeks, on the curve through 14 daily counts that follow `before`."""
+    totals = np.column_stack([before + 1, fortnight]).cumsum(axis=1)
     curves = fit_curves(totals, np.broadcast_to(_WEIGHTS, totals.shape))
     with np.errstate(all="ignore"):
-        return np.diff(curves.at(np.broadcast_to([14, 21, 28], (len(totals), 3)))[0], axis=1)
+        weeks = np.diff(curves.at(np.broadcast_to([14, 21, 28], (len(totals), 3)))[0], axis=1).clip(0)
+    return zero_if_unknown(np.log1p(weeks) - np.log1p(last_week)[:, None]).clip([-2, -4], [2, 4])

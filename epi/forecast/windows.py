@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rho7.epi.arrays import Floats, Ints, last_index, zero_if_unknown
+from rho7.epi.arrays import Floats, Ints, last_index
 from rho7.epi.assessment import Assessment
 from rho7.epi.panel import Panel
 from rho7.epi.signals import TOTAL_OF
@@ -33,12 +33,6 @@ class Windows:
     @property
     def last_epg(self) -> Floats:
         return self.recent.reported.epg[:, -1]
-
-    @property
-    def days_replaced(self) -> Ints:
-        """How many of the last 14 days were cleaned of a flagged or missing count."""
-        counts, cleaned = self.recent.counts[:, -14:], self.recent.quality.cleaned[:, -14:]
-        return np.asarray(np.count_nonzero(zero_if_unknown(counts) != zero_if_unknown(cleaned), axis=1))
 
 
 def cut(assessment: Assessment, rows: Ints, columns: Ints) -> Windows:

@@ -1,0 +1,139 @@
+"""rho7 backtest"""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Annotated, Literal
+
+import numpy as np
+import typer
+
+from rho7.backtesting import view_of
+from rho7.cli.hubverse import STDOUT, Out, Submission, Target, write_hubverse
+from rho7.cli.ingest import _pairs
+from rho7.cli.load_summary import show_warnings
+from rho7.cli.options import Dataset, Format, OutputFormat, date_option
+from rho7.cli.output import Shown, note, print_rows, progress
+from rho7.epi.days import to_date, to_day
+from rho7.epi.errors import Refusal
+from rho7.epi.forecast.backtest import Scorecard, from_saturdays
+from rho7.epi.forecast.hindcasts import Hindcasts
+from rho7.loading import Load, own_formats, read_tables
+from rho7.settings import load_settings
+from rho7.state.regions import Region
+from rho7.state.tables import View
+from rho7.streams.feeds import ReadOptions, read_source
+
+_SCORES = (
+    Shown("horizon", "Week", 0),
+    Shown("model", "Model"),
+    Shown("forecasts", "Scored", 0),
+    Shown("wis", "WIS", 1),
+    Shown("relative_wis", "÷ flat", 3),
+    Shown("error", "Error", 1),
+    Shown("relative_error", "÷ flat", 3),
+    Shown("coverage_50", "50%", 2),
+    Shown("coverage_95", "95%", 2),
+)
+_CHANCES = (
+    Shown("from", "From", 2),
+    Shown("below", "Below", 2),
+    Shown("forecasts", "Forecasts", 0),
+    Shown("stated", "Stated", 3),
+    Shown("crossed", "Crossed", 3),
+)
+
+
+def backtest(
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A file or URL, as for ingest.")],
+    first: Annotated[date | None, date_option("--from", "The first day to forecast from.")] = None,
+    last: Annotated[date | None, date_option("--to", "The last day to forecast from.")] = None,
+    out: Out = None,
+    target: Target = None,
+    show: Annotated[
+        Literal["scores", "chance"],
+        typer.Option(help="The models' scores, or how the chance of high risk did."),
+    ] = "scores",
+    population: Annotated[
+        list[str] | None, typer.Option(metavar="FILE", help="A table of populations.")
+    ] = None,
+    mapping: Annotated[
+        list[str] | None, typer.Option("--map", metavar="FIELD=COLUMN", help="As for ingest.")
+    ] = None,
+    pick: Annotated[list[str] | None, typer.Option(metavar="COLUMN=VALUE", help="As for ingest.")] = None,
+    region: Annotated[str | None, typer.Option(metavar="NAME", help="As for ingest.")] = None,
+    dataset: Dataset = "default",
+    format: Format = "table",
+) -> None:
+    """Forecast from every Saturday, with the data up to that day, and score it against what came.
+
+    Nothing is stored. The dataset gives only its settings, such as the risk bands.
+    """
+    if first and last and first > last:
+        raise Refusal(f"--from {first} is after --to {last}. Swap them.")
+    settings = load_settings()
+    options = ReadOptions(
+        mapping={field.lower(): title for field, title in _pairs("--map", mapping).items()},
+        pick=_pairs("--pick", pick),
+        region=region,
+        formats=own_formats(settings),
+    )
+    reading, tables = read_source(source, options), read_tables(population or (), options)
+    show_warnings(Load([reading, *tables], [], []))
+    view = view_of(reading, tables, settings.methods, dataset)
+
+    card, submissions = Scorecard(), list[Submission]()
+    for regions, past in _hindcasts(view, first or date(1970, 1, 1), last or date.max):
+        card.add(past)
+        if out:
+            submissions += _submissions(regions, past)
+    if out:
+        write_hubverse(out, submissions, target)
+    if out != STDOUT:
+        (_print_chances if show == "chance" else _print_scores)(card, format)
+
+
+def _hindcasts(view: View, first: date, last: date) -> Iterator[tuple[list[Region], Hindcasts]]:
+    regions = [region for region in view.regions() if not region.stand_in]
+    if not regions:
+        raise Refusal("The source has no cases, admissions or rate to forecast.")
+    found = False
+    with progress("Forecasting", len(regions)) as advance:
+        for some, assessment in view.assessments(regions):
+            past = from_saturdays(assessment, to_day(first), to_day(last))
+            if past and past.made("default").any():
+                found = True
+                yield some, past
+            advance(len(some))
+    if not found:
+        start, end = to_date(min(r.first for r in regions)), to_date(max(r.last for r in regions))
+        raise Refusal(
+            "No Saturday between --from and --to has two weeks of counts before it. "
+            f"The source runs from {start} to {end}."
+        )
+
+
+def _submissions(regions: list[Region], past: Hindcasts) -> Iterator[Submission]:
+    quantiles, days = past.quantiles(), past.outlook.windows.ends
+    for cell in np.flatnonzero(past.made("default")):
+        yield regions[past.rows[cell]], to_date(days[cell]), quantiles[cell].tolist()
+
+
+def _print_scores(card: Scorecard, format: OutputFormat) -> None:
+    rows = list(card.scores())
+    print_rows(rows, format, _SCORES)
+    if not rows:
+        note("There is nothing to score yet: the source ends before these forecasts' first week does.")
+    elif format == "table":
+        note(
+            "\nWIS and the median's error are means, and lower is better. ÷ flat: against last week again,\n"
+            "as a geometric mean over regions. 50%, 95%: how often that interval held the outcome."
+        )
+
+
+def _print_chances(card: Scorecard, format: OutputFormat) -> None:
+    rows = list(card.chances())
+    print_rows(rows, format, _CHANCES)
+    if not rows:
+        note("No chance was stated. It needs risk bands, a population (--population) and a risk below high.")
+    elif format == "table":
+        note("\nStated: the mean chance given that risk turns high within a week. Crossed: how often it did.")

@@ -1,0 +1,131 @@
+"""rho7 forecast"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import date
+from typing import Annotated, Literal
+
+import typer
+
+from rho7.cli import forecast_tables as tables
+from rho7.cli.hubverse import STDOUT, Out, Target, write_hubverse
+from rho7.cli.options import AsOf, Dataset, Format, OutputFormat, Regions, choose_regions, date_option
+from rho7.cli.output import note, print_rows
+from rho7.epi.assessment import Assessment
+from rho7.epi.days import to_date, to_day
+from rho7.epi.forecast.rows import Row, fit_row, flat_row, forecast_row, withheld
+from rho7.epi.forecast.track_record import TrackRecord, track_record
+from rho7.epi.forecast.waves import fit_course, long_term_fit
+from rho7.epi.forecast.windows import last_reports
+from rho7.settings import load_settings
+from rho7.state.forecasts import make_forecasts
+from rho7.state.panels import load_panels
+from rho7.state.regions import Region
+from rho7.state.tables import View
+from rho7.storage import open_store
+
+Part = Literal["forecast", "days", "fit", "course", "wave", "record"]
+
+_PARTS = (
+    "The forecast; its 14 days; the Gompertz fit; that fit on every past day; "
+    "the long-term fit to the wave; or the track record."
+)
+
+
+def forecast(
+    regions: Regions = None,
+    dataset: Dataset = "default",
+    on: Annotated[
+        date | None, date_option("--date", "Forecast from this day, without the later ones.")
+    ] = None,
+    as_of: AsOf = None,
+    show: Annotated[Part, typer.Option(help=_PARTS)] = "forecast",
+    groups: Annotated[bool, typer.Option("--groups", help="List groups such as EU+EFTA+UK too.")] = False,
+    out: Out = None,
+    target: Target = None,
+    format: Format = "table",
+) -> None:
+    """The next two weeks with their intervals, and the Gompertz fit. Name one region to see it in full."""
+    settings = load_settings()
+    with open_store(settings) as store:
+        view = View(store, dataset, settings.methods[dataset], as_of)
+        chosen = sorted(choose_regions(view, regions, groups=groups), key=lambda r: (r.name, r.id))
+        made = _forecasts(view, chosen, on)
+        if not made:
+            note(
+                "There is no count by that date."
+                if as_of is None
+                else f"No count had been published by {as_of}."
+            )
+        if out:
+            current = [(region, row) for region, row in made if row["weeks"]]
+            weeks = [
+                (r, row["date"], [[*w["quantiles"].values()] for w in row["weeks"]]) for r, row in current
+            ]
+            write_hubverse(out, weeks, target)
+        if out == STDOUT:
+            return
+        if show in ("course", "wave", "record"):
+            tables.print_part(show, _from_history(view, made, on, show), format)
+        elif show == "days":
+            _print_days([row for _, row in made], format)
+        elif format != "table":
+            print_rows((row if format == "json" else flat_row(row) for _, row in made), format)
+        elif show == "forecast" and regions and len(made) == 1:
+            tables.print_region(made[0][1], next(iter(_from_history(view, made, on, "record")), None))
+        else:
+            tables.print_part(show, [row for _, row in made], format)
+
+
+def _forecasts(view: View, regions: Sequence[Region], on: date | None) -> list[tuple[Region, Row]]:
+    until, as_of = (to_day(day) if day else None for day in (on, view.as_of))
+    present = view._present() if until is None else until
+    pairs = make_forecasts(view.store, view.dataset, regions, view.method, until=until, as_of=as_of)
+    found = {region.id: made for region, made in pairs}
+    found |= {
+        region.id: withheld(min(region.last, present), "no cases, admissions or rate are reported")
+        for region in regions
+        if region.stand_in and region.first <= present
+    }
+    rows = []
+    for region in regions:
+        if made := found.get(region.id):
+            stale = not region.stand_in and made.is_stale(present, view.method.stale_days)
+            counts = view.method.label or region.attribute("label") or region.counted
+            rows.append((region, {**_naming(region), **forecast_row(made, stale=stale), "counts": counts}))
+    return rows
+
+
+def _print_days(made: Sequence[Row], format: OutputFormat) -> None:
+    rows = [{"region": row["region"], "name": row["name"], **day} for row in made for day in row["days"]]
+    if format == "csv":
+        rows = [row | {f"q{level}": value for level, value in row.pop("quantiles").items()} for row in rows]
+    tables.print_part("days", rows, format)
+    for why in dict.fromkeys(row["reason"] or "the data is weekly" for row in made if not rows):
+        note(f"There is no forecast by day: {why}.")
+
+
+def _from_history(view: View, made: Sequence[tuple[Region, Row]], on: date | None, part: Part) -> list[Row]:
+    until, as_of = (to_day(day) if day else None for day in (on, view.as_of))
+    rows: dict[str, list[Row]] = {}
+    for some, panel in load_panels(view.store, view.dataset, [r for r, _ in made], until=until, as_of=as_of):
+        assessment = Assessment(panel, view.method)
+        for row, column in zip(*last_reports(assessment), strict=True):
+            heading = _naming(some[row]) | {"date": to_date(panel.start + column)}
+            rows[some[row].id] = [heading | values for values in _values(assessment, row, part)]
+    return [row for region, _ in made for row in rows.get(region.id, ())]
+
+
+def _values(assessment: Assessment, row: int, part: Part) -> Iterator[Row]:
+    if part == "course":
+        yield from (
+            {"date": day} | fit_row(fit) for day, fit in fit_course(assessment, row).items() if fit.group
+        )
+    elif part == "wave":
+        yield asdict(long_term_fit(assessment, row))
+    else:
+        yield asdict(track_record(assessment, row) or TrackRecord(0, 0, 0, None, None))
+
+
+def _naming(region: Region) -> Row:
+    return {"region": region.id, "name": region.name}
