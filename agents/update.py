@@ -16,14 +16,14 @@ from rho7.epi.arrays import Ints, last_index
 from rho7.epi.assessment import MEMORY, Assessment
 from rho7.epi.method import Method
 from rho7.epi.quality import HINDSIGHT
-from rho7.epi.signals import SIGNALS, TOTAL_OF, main_signal
+from rho7.epi.signals import SIGNALS, TOTAL_OF
 from rho7.state import outbox, reviews
 from rho7.state.alerts import STALE_WITHIN
 from rho7.state.blocks import BLOCK_DAYS, Records, slots
 from rho7.state.datasets import advance_clock
-from rho7.state.latest import Care, Latest, write_latest
+from rho7.state.latest import Care, Latest, forget_latest, write_latest
 from rho7.state.panels import alike, load_group, to_panel
-from rho7.state.regions import Place, Region, read_regions, signal_names, write_places, write_regions
+from rho7.state.regions import Place, Region, counted_signal, read_regions, write_places, write_regions
 from rho7.state.store import Store, Write
 from rho7.state.values import VALUES, compare, in_force, merge
 from rho7.streams.batch import Batch, Mention
@@ -101,7 +101,8 @@ class _Update:
 
     def _take_attributes(self, regions: list[Region]) -> tuple[Ints, Ints]:
         """Update all but the values. Returns the days from which each region has changed, and may have."""
-        row, day = self.points["row"], self.points["day"]
+        # `at` is ten times slower on the unaligned fields of a record array.
+        row, day = self.points["row"].astype(np.intp), self.points["day"].copy()
         first, last = np.full(len(regions), UNCHANGED, np.int32), np.full(len(regions), -1, np.int32)
         signals = np.zeros(len(regions), np.int64)
         np.minimum.at(first, row, day)
@@ -131,7 +132,7 @@ class _Update:
                 region.members or (region.id in groups and not region.days)
             ):
                 enrol_members(self.store, self.batch.dataset, region, groups.get(region.id))
-            region.counted = main_signal(signal_names(region.signals), self.method.signal)
+            region.counted = counted_signal(region.signals, self.method.signal)
             since.append(ALWAYS if _basis(region) != basis else _asked_since(region, mention))
             if since[-1] == ALWAYS or mention.recheck is not None:
                 region.counts_version = region.version
@@ -195,6 +196,8 @@ class _Update:
         for row, (region, start) in enumerate(zip(regions, since.tolist(), strict=True)):
             if start == ALWAYS:
                 region.totals, region.last_report = {}, None
+                if region.version > 1:
+                    forget_latest(self.write, self.batch.dataset, region.id)
             for block, total in enumerate(ends[row], panel.start // BLOCK_DAYS + 1):
                 if total == total and start < block * BLOCK_DAYS <= region.last + 1:
                     region.totals[block] = total

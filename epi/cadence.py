@@ -1,6 +1,7 @@
 """Whether a series is daily or weekly, told from the dates of its reports."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -26,20 +27,26 @@ class Cadence:
     weekly: Bools
     """The last report, on or before this day, stands for a week."""
 
-    @property
+    @cached_property
     def running(self) -> Bools:
         """The series has begun, and has not fallen silent for good."""
         return self.age < LONGEST_GAP
 
-    @property
+    @cached_property
     def opens(self) -> Bools:
         return self.reported & ~shift(self.running, 1, False)
 
-    @property
+    @cached_property
     def due(self) -> Bools:
         """A report belongs on this day: it is not one between weekly reports."""
         leads_to_weekly = ahead(np.logical_or, self.reported & self.weekly, 6, False)
         return np.asarray(self.reported | ~(self.weekly | leads_to_weekly) | (self.age % 7 == 0))
+
+    @cached_property
+    def reports_before(self) -> Ints:
+        """For each report, row by row: how many came in the LONGEST_GAP days before it."""
+        recent = trailing(np.add, self.reported.astype(np.int8), LONGEST_GAP + 1, 0)
+        return np.asarray(recent[self.reported] - 1)
 
     def overdue(self, stale_days: int) -> Bools:
         return np.asarray(self.age > stale_days + 7 * self.weekly)

@@ -55,8 +55,8 @@ def growth(panel: Panel, counts: Floats, weekly: Bools, variant: RhoVariant) -> 
     week = trailing_sum(counts, 7)
     fortnight = _not_negative(week + shift(week, 7))
     speed = rho7(counts, variant)
-    if weekly.any():
-        speed = np.where(weekly, weekly_rho7(week), speed)
+    if (rows := weekly.any(axis=1)).any():
+        speed[rows] = np.where(weekly[rows], weekly_rho7(week[rows]), speed[rows])
     a14 = _exact(panel.incidence(fortnight))
     epg = np.where(a14 == 0, 0.0, _exact(a14 * speed))
     return Growth(fortnight, _exact(panel.incidence(_not_negative(week))), a14, speed, epg)

@@ -11,11 +11,10 @@ from typing import Protocol
 
 import numpy as np
 
-from rho7.epi.arrays import Bools, Floats, Ints, last_index, look_back, shift
+from rho7.epi.arrays import Bools, Floats, Ints, last_index, shift
 from rho7.epi.assessment import Assessment
 from rho7.epi.cadence import Cadence, cadence_of
 from rho7.epi.method import Method, Threshold
-from rho7.epi.panel import LONGEST_GAP
 
 ANY_LEVEL = 127
 CLEAR_SHARE = 0.9
@@ -174,13 +173,13 @@ def _unless(calm: Bools) -> Ints:
 
 def _held(combine: np.ufunc, levels: Ints, cadence: Cadence, days: int, undecided: int) -> Ints:
     """What the last `days` reports agree on, a weekly one counting for seven. Only a report decides."""
-    held = np.where(cadence.reported, levels, np.int8(undecided))
     if days == 1:
-        return held
-    interval = np.minimum(shift(cadence.age, 1, LONGEST_GAP), LONGEST_GAP) + 1
-    back = interval
-    for reports in range(1, days):
-        earlier = np.where(back <= LONGEST_GAP, look_back(levels, back), np.int8(undecided))
-        combine(held, earlier, out=held, where=~cadence.weekly if reports >= ceil(days / 7) else True)
-        back = back + look_back(interval, back)
+        return np.where(cadence.reported, levels, np.int8(undecided))
+    own, weekly = levels[cadence.reported], cadence.weekly[cadence.reported]
+    agreed = own.copy()
+    for back in range(1, days):
+        earlier = np.where(cadence.reports_before >= back, shift(own, back, undecided), np.int8(undecided))
+        combine(agreed, np.where(weekly, own, earlier) if back >= ceil(days / 7) else earlier, out=agreed)
+    held = np.full(levels.shape, undecided, np.int8)
+    held[cadence.reported] = agreed
     return held

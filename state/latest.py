@@ -54,3 +54,8 @@ def read_care(store: Store, dataset: str, ids: Iterable[str] | None = None) -> d
 def write_latest(write: Write, dataset: str, latest: Mapping[str, Latest], care: Mapping[str, Care]) -> None:
     write.set_fields(keys.latest(dataset), {id: _encode(value) for id, value in latest.items()})
     write.set_fields(keys.care(dataset), {id: _encode(value) for id, value in care.items()})
+
+
+def forget_latest(write: Write, dataset: str, id: str) -> None:
+    for key in (keys.latest(dataset), keys.care(dataset)):
+        write.add("HDEL", key, id)

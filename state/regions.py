@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import msgspec
 from msgspec import Struct
 
-from rho7.epi.signals import SIGNALS, stand_in
+from rho7.epi.signals import SIGNALS, main_signal, stand_in
 from rho7.state import keys
 from rho7.state.store import Store, Write
 
@@ -64,7 +64,7 @@ class Region(Struct, array_like=True, gc=False):
 
     @property
     def stand_in(self) -> str | None:
-        return stand_in(signal_names(self.signals), self.counted)
+        return _stand_in(self.signals, self.counted)
 
 
 class Place(Struct, array_like=True, frozen=True):
@@ -91,6 +91,16 @@ _encode = msgspec.msgpack.Encoder().encode
 @cache
 def signal_names(bits: int) -> frozenset[str]:
     return frozenset(signal for code, signal in enumerate(SIGNALS) if bits >> code & 1)
+
+
+@cache
+def _stand_in(bits: int, counted: str) -> str | None:
+    return stand_in(signal_names(bits), counted)
+
+
+@cache
+def counted_signal(bits: int, chosen: str | None) -> str:
+    return main_signal(signal_names(bits), chosen)
 
 
 def read_regions(store: Store, dataset: str, ids: Iterable[str] | None = None) -> dict[str, Region]:

@@ -6,6 +6,7 @@ from importlib.resources import files
 from itertools import chain
 from typing import Any
 
+from hiredis import pack_command
 from redis import Redis, RedisError, exceptions
 from redis.backoff import NoBackoff
 from redis.retry import Retry
@@ -20,13 +21,21 @@ Word = bytes | str | int | float
 _WORDS_PER_COMMAND = 4000  # Lua unpacks about 8,000 at most
 
 
+class _Packer:
+    """redis-py looks at each word in Python before hiredis does, which is most of a large command's cost."""
+
+    @staticmethod
+    def pack(name: Any, *words: Word) -> list[bytes]:
+        return [pack_command((*name.split(), *words))]
+
+
 class Store:
     """Safe to share between threads. Calls block: from a coroutine, use `asyncio.to_thread`."""
 
     def __init__(self, url: str, **options: Any) -> None:
         # No hidden retries: a write may have landed, so the caller has to read again first.
         settings = {"socket_timeout": 60, "socket_connect_timeout": 5, "retry": Retry(NoBackoff(), 0)}
-        self.redis: Any = Redis.from_url(url, protocol=2, **settings | options)
+        self.redis: Any = Redis.from_url(url, protocol=2, command_packer=_Packer(), **settings | options)
         self.check_format()
 
     def check_format(self) -> None:

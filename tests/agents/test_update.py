@@ -10,6 +10,7 @@ from rho7.epi.method import Method, Methods
 from rho7.state import outbox
 from rho7.state.alerts import alert_rows
 from rho7.state.dead_letters import read_dead_letters
+from rho7.state.latest import read_care
 from rho7.state.tables import View
 from rho7.streams.limits import today
 from rho7.streams.packing import pack
@@ -105,6 +106,14 @@ def test_a_group_sums_its_members_and_flags_a_day_that_lacks_one(store):
     assert "incomplete" in row["flags"]
     load(store, [town([100], after=29, region="other")], method)
     assert (status(store, method)["both"]["a14"], status(store, method)["both"]["flags"]) == (140, ())
+
+
+def test_a_groups_icu_is_withdrawn_when_a_member_without_one_joins(store):
+    method = Method(groups={"both": ("town", "other")})
+    load(store, [town([100] * 30, icu=[7] * 30)], method)
+    assert read_care(store, "default")["both"].icu == 7
+    load(store, [town([100] * 30, region="other")], method)
+    assert "both" not in read_care(store, "default")
 
 
 def test_new_settings_rewrite_the_alert_history(store):
