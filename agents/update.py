@@ -11,17 +11,14 @@ from numpy.typing import NDArray
 
 from rho7.agents.alert_log import AlertLog
 from rho7.agents.grouping import enrol_members, recheck_groups
-from rho7.agents.snapshots import indicators_event, take_care, take_latest
+from rho7.agents.summary import Summary
+from rho7.agents.windows import ALWAYS, UNCHANGED, look_again_from, span_of, window
 from rho7.epi.arrays import Ints, last_index
-from rho7.epi.assessment import MEMORY, Assessment
+from rho7.epi.assessment import Assessment
 from rho7.epi.method import Method
-from rho7.epi.quality import HINDSIGHT
 from rho7.epi.signals import SIGNALS, TOTAL_OF
-from rho7.state import outbox, reviews
-from rho7.state.alerts import STALE_WITHIN
-from rho7.state.blocks import BLOCK_DAYS, Records, slots
-from rho7.state.datasets import advance_clock
-from rho7.state.latest import Care, Latest, forget_latest, write_latest
+from rho7.state import outbox
+from rho7.state.blocks import Records, slots
 from rho7.state.panels import alike, load_group, to_panel
 from rho7.state.regions import Place, Region, counted_signal, read_regions, write_places, write_regions
 from rho7.state.store import Store, Write
@@ -29,13 +26,6 @@ from rho7.state.values import VALUES, compare, in_force, merge
 from rho7.streams.batch import Batch, Mention
 from rho7.streams.events import about_region, regions_changed
 from rho7.streams.topics import Outgoing, Topic
-
-UNCHANGED = 1 << 24
-"""As the day from which a region is assessed again: never."""
-ALWAYS = 0
-
-_REPORTS_AT_ONCE = 3
-"""A region that gains more reports than this in one batch is loading history."""
 
 
 def apply(store: Store, batch: Batch, method: Method) -> list[outbox.Parcel]:
@@ -59,10 +49,6 @@ class _Update:
     method: Method
     points: NDArray[Any]
     write: Write = field(default_factory=Write)
-    latest: dict[str, Latest] = field(default_factory=dict)
-    care: dict[str, Care] = field(default_factory=dict)
-    advanced: list[Region] = field(default_factory=list)
-    catching_up: list[str] = field(default_factory=list)
 
     def run(self) -> list[Outgoing]:
         """Fill `write`, and return the messages that follow from it."""
@@ -71,16 +57,17 @@ class _Update:
         regions = [stored.get(id) or Region(id) for id in ids]
         since, earliest = self._take_attributes(regions)
 
-        windows = [_window(region, day) for region, day in zip(regions, earliest.tolist(), strict=True)]
+        windows = [window(region, day) for region, day in zip(regions, earliest.tolist(), strict=True)]
         values = self._merge_values(regions, windows, since)
-        since = np.array([_look_again_from(r, day) for r, day in zip(regions, since.tolist(), strict=True)])
+        since = np.array([look_again_from(r, day) for r, day in zip(regions, since.tolist(), strict=True)])
 
-        log = AlertLog(self.store, dataset, regions, since)
+        log, summary = AlertLog(self.store, dataset, regions, since), Summary(dataset)
         for rows, assessment in self._assessments(regions, values, since):
             log.follow(rows, assessment)
-            self._summarise([regions[row] for row in rows], assessment, since[rows])
+            summary.take([regions[row] for row in rows], assessment, since[rows])
         log.save(self.write)
-        self._save(regions)
+        summary.save(self.write)
+        write_regions(self.write, dataset, regions)
 
         changed = {
             region.id: day for region, day in zip(regions, since.tolist(), strict=True) if day != UNCHANGED
@@ -92,11 +79,7 @@ class _Update:
             *regions_changed(Topic.REVIEWS, dataset, list(changed), sent_at),
             *regions_changed(Topic.REFITS, dataset, refits, sent_at),
             *recheck_groups(dataset, self.method, changed),
-            *(
-                about_region(Topic.INDICATORS, indicators_event(dataset, region, self.latest[region.id]))
-                for region in regions
-                if region.id in self.latest
-            ),
+            *(about_region(Topic.INDICATORS, event) for event in summary.events()),
         ]
 
     def _take_attributes(self, regions: list[Region]) -> tuple[Ints, Ints]:
@@ -165,7 +148,7 @@ class _Update:
     def _assessments(
         self, regions: list[Region], values: Records, since: Ints
     ) -> Iterator[tuple[list[int], Assessment]]:
-        spans = [_span(region, day) for region, day in zip(regions, since.tolist(), strict=True)]
+        spans = [span_of(region, day) for region, day in zip(regions, since.tolist(), strict=True)]
         for rows, span in alike(regions, spans):
             some = [regions[row] for row in rows]
             if some[0].members:
@@ -185,45 +168,6 @@ class _Update:
         return np.array(
             [region.silent_since == day for region, day in zip(regions, last.tolist(), strict=True)]
         )
-
-    def _summarise(self, regions: list[Region], assessment: Assessment, since: Ints) -> None:
-        """Keep what later batches and readers need of an assessment."""
-        panel = assessment.panel
-        ends = panel.cumulative(panel.counted)[:, BLOCK_DAYS - 1 :: BLOCK_DAYS].tolist()
-        before = np.array([-1 if region.last_report is None else region.last_report for region in regions])
-        gained = (assessment.pulse.reported & (panel.days > before[:, None])).sum(axis=1).tolist()
-        latest, care = take_latest(assessment), take_care(assessment)
-        for row, (region, start) in enumerate(zip(regions, since.tolist(), strict=True)):
-            if start == ALWAYS:
-                region.totals, region.last_report = {}, None
-                if region.version > 1:
-                    forget_latest(self.write, self.batch.dataset, region.id)
-            for block, total in enumerate(ends[row], panel.start // BLOCK_DAYS + 1):
-                if total == total and start < block * BLOCK_DAYS <= region.last + 1:
-                    region.totals[block] = total
-            if (new := latest[row]) and new.day >= start:
-                self.latest[region.id] = new
-                region.last_report = new.day
-                if region.silent_since != new.day:
-                    region.silent_since = None
-                if gained[row] or start == ALWAYS:
-                    self.advanced.append(region)
-            if (beds := care[row]) and beds.day >= start:
-                self.care[region.id] = beds
-            if gained[row] > _REPORTS_AT_ONCE:
-                self.catching_up.append(region.id)
-
-    def _save(self, regions: list[Region]) -> None:
-        dataset = self.batch.dataset
-        write_regions(self.write, dataset, regions)
-        write_latest(self.write, dataset, self.latest, self.care)
-        reviews.postpone(self.write, dataset, self.catching_up)
-        for by_counts in (True, False):
-            days = [r.last_report or 0 for r in self.advanced if (r.stand_in is None) == by_counts]
-            if days:
-                advance_clock(self.write, dataset, max(days), by_counts=by_counts)
-        if others := [r.last for r in regions if r.days and r.last_report is None]:
-            advance_clock(self.write, dataset, max(others), by_counts=False)
 
 
 def _adopt(region: Region, mention: Mention) -> None:
@@ -249,24 +193,3 @@ def _basis(region: Region) -> tuple[object, ...]:
 def _asked_since(region: Region, mention: Mention) -> int:
     silent = region.silent_since if mention.silent_since is not None else None
     return min(day for day in (UNCHANGED, mention.recheck, silent) if day is not None)
-
-
-def _look_again_from(region: Region, changed: int) -> int:
-    """A change reaches back to the days whose flags waited on it, and across any silence before it."""
-    if changed == UNCHANGED or not region.days:
-        return UNCHANGED
-    if region.last_report is None:
-        return ALWAYS
-    return max(min(changed, region.last_report + 1) - HINDSIGHT - 1, ALWAYS)
-
-
-def _window(region: Region, changed: int) -> range:
-    """The stored days that a change from that day on needs."""
-    return range(0) if region.members else _span(region, _look_again_from(region, changed))
-
-
-def _span(region: Region, since: int) -> range:
-    if since == UNCHANGED:
-        return range(0)
-    end = region.last + 1 + (STALE_WITHIN if region.silent_since is not None else 0)
-    return range(max(since - MEMORY, region.first - 6, 0), end)

@@ -65,7 +65,7 @@ def days_since(mask: Bools) -> Ints:
 def look_back(x: NDArray[_Scalar], days: Ints) -> NDArray[_Scalar]:
     """Each cell gets the value its own number of `days` earlier, stopping at the first column."""
     cell = np.arange(x.size).reshape(x.shape)
-    return x.take(np.maximum(cell - days, cell[..., :1]))
+    return np.asarray(x.take(np.maximum(cell - days, cell[..., :1])))
 
 
 def carry_forward(x: Floats, limit: int = NEVER - 1) -> Floats:

@@ -1,6 +1,6 @@
 """Each region's latest indicators, kept ready by the region agent for rankings, alerts and metrics."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import msgspec
 from msgspec import Struct
@@ -56,6 +56,6 @@ def write_latest(write: Write, dataset: str, latest: Mapping[str, Latest], care:
     write.set_fields(keys.care(dataset), {id: _encode(value) for id, value in care.items()})
 
 
-def forget_latest(write: Write, dataset: str, id: str) -> None:
+def forget_latest(write: Write, dataset: str, ids: Sequence[str]) -> None:
     for key in (keys.latest(dataset), keys.care(dataset)):
-        write.add("HDEL", key, id)
+        write.add_many("HDEL", key, ids)

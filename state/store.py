@@ -26,7 +26,8 @@ class _Packer:
 
     @staticmethod
     def pack(name: Any, *words: Word) -> list[bytes]:
-        return [pack_command((*name.split(), *words))]
+        command: Any = (*name.split(), *words)
+        return [pack_command(command)]
 
 
 class Store:

@@ -47,7 +47,7 @@ class View:
         self, regions: Sequence[Region], columns: Sequence[Column], on: date | None = None
     ) -> list[Row]:
         """A row per region that has data by then, highest EPG first and unknown last."""
-        day = to_day(on) if on else self._present()
+        day = to_day(on) if on else self.present
         table = []
         for some, assessment in self.assessments(regions):
             shown, last_report, stale = status_days(assessment, day, or_later=on is None)
@@ -74,7 +74,9 @@ class View:
             rows, shown = np.nonzero(series_days(assessment) & wanted)
             yield from _rows(some, assessment, columns, rows, shown)
 
-    def _present(self) -> int:
+    @property
+    def present(self) -> int:
+        """The day against which a region is stale: the dataset's own, or the last one known by `as_of`."""
         present = require_clock(self.store, self.dataset).present
         if self.as_of is None:
             return present

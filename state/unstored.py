@@ -47,9 +47,6 @@ class Unstored(View):
         counted = [region.last_report for region in regions if region.last_report is not None]
         return max(counted or [region.last for region in regions])
 
-    def _present(self) -> int:
-        return self.present
-
     def _region(self, history: History) -> Region:
         signals = _signals(history)
         counted = main_signal(signals, self.method.signal)

@@ -41,7 +41,7 @@ COMMANDS = {
         "backup": ("maintenance", "Save all data and subscriptions to a file."),
         "restore": ("maintenance", "Load a backup."),
         "rebuild": ("maintenance", "Recompute region state from the Kafka topic."),
-        "dead-letters": ("maintenance", "List refused messages, or send them again."),
+        "dead-letters": ("dead_letters", "List refused messages, or send them again."),
     },
 }
 """Per heading of the help: each command's module in this folder, and its summary."""

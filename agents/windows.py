@@ -1,0 +1,30 @@
+"""Which days of a region a change reaches, and which days are needed to assess those."""
+
+from rho7.epi.assessment import MEMORY
+from rho7.epi.quality import HINDSIGHT
+from rho7.state.alerts import STALE_WITHIN
+from rho7.state.regions import Region
+
+UNCHANGED, ALWAYS = 1 << 24, 0
+"""As the day from which a region is assessed again: never, and from its beginning."""
+
+
+def look_again_from(region: Region, changed: int) -> int:
+    """A change reaches back to the days whose flags waited on it, and across any silence before it."""
+    if changed == UNCHANGED or not region.days:
+        return UNCHANGED
+    if region.last_report is None:
+        return ALWAYS
+    return max(min(changed, region.last_report + 1) - HINDSIGHT - 1, ALWAYS)
+
+
+def window(region: Region, changed: int) -> range:
+    """The stored days that a change from that day on needs."""
+    return range(0) if region.members else span_of(region, look_again_from(region, changed))
+
+
+def span_of(region: Region, since: int) -> range:
+    if since == UNCHANGED:
+        return range(0)
+    end = region.last + 1 + (STALE_WITHIN if region.silent_since is not None else 0)
+    return range(max(since - MEMORY, region.first - 6, 0), end)
