@@ -8,7 +8,7 @@ from rho7.bot import phrases
 from rho7.bot.conversation import Button, Line, Reply, bold, line
 from rho7.bot.phrases import BLANK
 from rho7.bot.references import command_for
-from rho7.bot.rule_words import sentence
+from rho7.bot.rule_words import is_about_care, sentence
 from rho7.report.words import day, some
 from rho7.state.notices import Digest, Notice, decode
 
@@ -55,8 +55,11 @@ def _urgency(notices: Sequence[Notice]) -> tuple[bool, float]:
 
 def _place_lines(notices: Sequence[Notice], *, in_full: bool) -> list[Line]:
     latest = notices[-1].latest
-    lines = [phrases.title(latest), *(line(f"{mark_of(n)} {sentence(n)}") for n in _without_echoes(notices))]
-    care = [n for n in notices if (n.indicator or "").startswith(("icu", "hospital"))]
+    lines = [
+        phrases.title(latest),
+        *(line(f"{mark_of(n)} {sentence(n, latest)}") for n in _without_echoes(notices)),
+    ]
+    care = [n for n in notices if is_about_care(n)]
     if care and latest.care_date:
         lines += [phrases.icu_line(latest)] if latest.icu is not None and in_full else []
         if len(care) == len(notices) or latest.care_date != latest.date:

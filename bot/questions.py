@@ -7,7 +7,8 @@ from rho7.bot.commands.call import Call
 from rho7.bot.commands.explain import glossary
 from rho7.epi.method import Method
 from rho7.state.aliases import fold
-from rho7.state.search import PlaceIndex, index_of
+from rho7.state.place_index import PlaceIndex
+from rho7.state.search import index_of
 
 _LONGEST_QUESTION = 16
 _LONGEST_NAME = 6
@@ -36,7 +37,7 @@ def understand(call: Call, text: str) -> tuple[str, str] | None:
     key = fold(text)
     if key in _GREETINGS and not text.isupper():
         return "start", ""
-    if call.datasets and call.index.exact(text):
+    if call.datasets and (call.index.exact(text) or call.index.wholes.exact(text)):
         return "status", text
     term = found[1] if (found := _DEFINITION.fullmatch(key)) else key
     if term in glossary(Method()):

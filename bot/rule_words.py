@@ -1,11 +1,14 @@
 """The alert rules in plain words: what one watches, and what has happened to it."""
 
+from operator import attrgetter
+
 from rho7.bot.phrases import amount, share
 from rho7.epi.growth import RISKS
 from rho7.epi.method import Method
 from rho7.epi.rules import GROWTH_DAYS, ICU_RISE_PATIENTS, ICU_RISE_PERCENT, Steps
 from rho7.epi.watches import WARNING, personal_rule, recorded_rules
 from rho7.report.words import capital, day
+from rho7.state.figures import Figures
 from rho7.state.notices import Notice
 
 TITLES = {
@@ -68,8 +71,8 @@ def condition(notice: Notice) -> str:
     return _condition(notice.indicator, notice.below, notice.threshold)
 
 
-def sentence(notice: Notice) -> str:
-    """What crossed and when, the threshold, and the value now."""
+def sentence(notice: Notice, newest: Figures | None = None) -> str:
+    """What crossed and when, the threshold, and the value, which is dated if `newest` has overtaken it."""
     if notice.rule == "stale":
         return _silence(notice)
     if notice.rule == WARNING:
@@ -80,8 +83,16 @@ def sentence(notice: Notice) -> str:
     indicator = notice.indicator or ""
     if notice.value is None:
         return f"{what} The latest value is unknown."
-    subject = f"{TITLES[indicator]} is" if notice.correction else "It is"
-    return f"{what} {subject} now {_beside(indicator, notice.value, notice.threshold)}."
+    subject = TITLES[indicator] if notice.correction else "It"
+    value = _beside(indicator, notice.value, notice.threshold)
+    dated = attrgetter("care_date" if is_about_care(notice) else "date")
+    if newest and dated(newest) != dated(notice.latest):
+        return f"{what} {subject} was {value} on {day(dated(notice.latest), year=False)}."
+    return f"{what} {subject} is now {value}."
+
+
+def is_about_care(notice: Notice) -> bool:
+    return (notice.indicator or "").startswith(("icu", "hospital"))
 
 
 def _beside(indicator: str, value: float, threshold: float | None) -> str:
@@ -138,5 +149,5 @@ def _silence(notice: Notice) -> str:
 def _warning(notice: Notice) -> str:
     chance = f"the chance that EPG passes {notice.threshold:g} within a week is {share(notice.value or 0)}"
     if notice.state == "firing":
-        return f"Early warning: by the forecast, {chance}."
+        return f"Early warning: by the forecast of {day(notice.date)}, {chance}."
     return f"{'Correction: the' if notice.correction else 'The'} early warning is lifted: {chance}."

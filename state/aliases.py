@@ -116,6 +116,13 @@ def subdivision_names() -> list[tuple[str, frozenset[str]]]:
 
 
 @cache
+def known_names() -> frozenset[str]:
+    """Of every country and subdivision, whether or not any data speak of it."""
+    parts = (name for _, names in subdivision_names() for name in names)
+    return frozenset([*country_names(), *foreign_country_names(), *parts])
+
+
+@cache
 def _listed() -> dict[str, list[str]]:
     """The feeds' file is read by its path, as their package takes long to import."""
     sources = tomllib.loads(files("rho7.streams").joinpath("feeds/places.toml").read_text(encoding="utf-8"))

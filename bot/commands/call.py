@@ -13,8 +13,9 @@ from rho7.epi.method import Method, Methods
 from rho7.state.chats import Chat, read_chat
 from rho7.state.datasets import list_datasets
 from rho7.state.figures import Figures, read_figures
+from rho7.state.place_index import Found, PlaceIndex
 from rho7.state.regions import Region, read_regions
-from rho7.state.search import Found, PlaceIndex, index_of
+from rho7.state.search import index_of
 from rho7.state.store import Store
 from rho7.state.tables import View
 
@@ -110,7 +111,8 @@ class Call:
         """The id of the place meant. If that is open, ask; `again` gives the command for each choice."""
         found = self._find(text, whole)
         index = self.index.wholes if whole else self.index
-        if len(found.places) == 1:
+        parents = [] if whole else self._parents_without_data(text)
+        if len(found.places) == 1 and not parents:
             if found.guessed:
                 self.remarks.append(italic(f"I read {quoted(text)} as {index.name_of(found.places[0].id)}."))
             return found.places[0].id
@@ -121,6 +123,10 @@ class Call:
             Button(name if names.count(name) == 1 else f"{name} ({place.id})", again(place.id))
             for name, place in zip(names, offered, strict=True)
         ]
+        if parents and found.places and not found.guessed:
+            raise Question(f"Which {quoted(text)} do you mean?", [*parents, *buttons])
+        if parents:
+            raise Question(f"I have figures for the regions of {quoted(text)}, but none of its own.", parents)
         if not found.places:
             kind = "a place with regions" if whole else "a place"
             hint = "Did you mean one of these?" if buttons else "/datasets says what I watch."
@@ -140,6 +146,14 @@ class Call:
                 self.named_dataset, self.dataset, self.index = dataset, dataset, index
                 return Found(places)
         return found
+
+    def _parents_without_data(self, text: str) -> list[Button]:
+        """In county data, Utah is a state before it is the county of that name."""
+        if text.removeprefix("=") in self.index.places:
+            return []
+        command, extra = (self.command, "regions") if "subscribe" in self.command else ("top", "")
+        parents = [whole for whole in self.index.wholes.exact(text) if whole.id not in self.index.places]
+        return [self.button(f"Regions of {whole.name}", command, whole.id, extra) for whole in parents]
 
     def _own_place(self, extra: str) -> str:
         own = [

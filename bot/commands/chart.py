@@ -3,7 +3,6 @@
 from rho7.bot import phrases
 from rho7.bot.commands.call import Call
 from rho7.bot.conversation import Picture, Reply, line
-from rho7.epi.errors import Refusal
 
 
 def chart(call: Call) -> Reply:
@@ -14,12 +13,8 @@ def chart(call: Call) -> Reply:
     region = call.region(kind)
     figures = call.figures(region)
     lines = [line(*phrases.title(figures), f": {phrases.brief(figures)}")]
-    pictures = []
-    for name in [kind] if kind else drawers:
-        try:
-            pictures.append(Picture(*drawers[name](call.view, region)))
-        except Refusal as refusal:
-            if line(str(refusal)) not in lines:
-                lines.append(line(str(refusal)))
+    lacks_a14 = region.stand_in or not (region.population or region.counted == "rate")
+    kinds = [kind] if kind else ["incidence"] if lacks_a14 else list(drawers)
+    pictures = [Picture(*drawers[name](call.view, region)) for name in kinds]
     buttons = call.button("Forecast", "forecast", region.id), call.button("Status", "status", region.id)
     return Reply(tuple(lines), buttons, tuple(pictures))

@@ -12,8 +12,8 @@ from rho7.bot.phrases import BLANK
 from rho7.bot.references import in_dataset
 from rho7.epi.errors import Refusal
 from rho7.state.figures import read_figures
+from rho7.state.place_index import PlaceIndex
 from rho7.state.regions import read_regions
-from rho7.state.search import PlaceIndex
 
 _MOST = 6
 _SEPARATOR = re.compile(r"(\s*,\s*(?:and\s+)?|\s+(?:and|vs\.?|versus|with|to|or)\s+)", re.IGNORECASE)

@@ -3,14 +3,14 @@
 from rho7.bot import phrases
 from rho7.bot.commands.call import Call
 from rho7.bot.commands.forecast import current_forecast, roughly
-from rho7.bot.commands.indicators import indicator_lines
+from rho7.bot.commands.indicators import PlaceView, indicator_lines
 from rho7.bot.commands.status import standing_alerts
 from rho7.bot.conversation import Line, Reply, bold, line
 from rho7.bot.phrases import BLANK, italic
 from rho7.epi.planning.hospital import expect_admissions
 from rho7.report.words import day, some
 from rho7.state.figures import Figures
-from rho7.state.regions import Region, signal_names
+from rho7.state.regions import signal_names
 
 _SIGNALS = {"hospital", "icu", "admissions", "icu_admissions"}
 _ADMITTED = {"admissions": "admissions", "icu_admissions": "ICU admissions"}
@@ -25,24 +25,24 @@ def hospital(call: Call) -> Reply:
         return Reply((*lines, line("No hospital figures are reported here.")), tuple(buttons))
 
     lines += standing_alerts(call, region, prefix="icu-")
-    lines += indicator_lines(call, region, ["hospitals", "intensive-care", "intake"])
+    place = PlaceView.read(call.view, region)
+    lines += indicator_lines(place, ["hospitals", "intensive-care", "intake"])
     signal = next((name for name in _ADMITTED if name in signals), None)
     if signal and region.counted == "cases" and not region.stand_in:
         lines += [
             BLANK,
             line(bold(f"Expected {_ADMITTED[signal]}")),
-            *_expected(call, region, figures, signal),
+            *_expected(call, place, figures, signal),
         ]
     if "icu" in signals:
         buttons.append(call.button("Get ICU alerts", "subscribe", region.id, "icu"))
     return Reply(tuple(lines), tuple(buttons))
 
 
-def _expected(call: Call, region: Region, figures: Figures, signal: str) -> list[Line]:
+def _expected(call: Call, place: PlaceView, figures: Figures, signal: str) -> list[Line]:
     if figures.stale:
         return [line(f"Unknown. {phrases.no_data(figures)}.")]
-    _, assessment = next(call.view.assessments([region]))
-    expected = expect_admissions(assessment, 0, current_forecast(call, region), signal)
+    expected = expect_admissions(place.assessment, 0, current_forecast(call, place.region), signal)
     if expected.reason or expected.relation is None:
         return [line(f"Unknown. {expected.reason}")]
     lines = []

@@ -1,15 +1,16 @@
 """Any of the method's indicators for one place, by topic."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 
-from rho7.bot.commands.call import Call
 from rho7.bot.conversation import Line, bold, line
 from rho7.bot.phrases import BLANK, italic
+from rho7.epi.assessment import Assessment
 from rho7.epi.columns import COLUMNS, CORE, Column
 from rho7.report.words import capital, day, listing, number
 from rho7.state.regions import Region
-from rho7.state.tables import Row
+from rho7.state.tables import Row, View
 
 TOPICS = tuple(dict.fromkeys(column.topic for column in COLUMNS.values()))
 
@@ -27,10 +28,26 @@ _PERIOD = "the day's or week's"
 _SHOWN_WITH_RT = ("rt_low", "rt_high")
 
 
-def indicator_lines(call: Call, region: Region, topics: Sequence[str]) -> list[Line]:
+@dataclass(frozen=True, kw_only=True)
+class PlaceView(View):
+    """One region, read and assessed once for all the parts of an answer."""
+
+    region: Region
+    assessment: Assessment
+
+    @classmethod
+    def read(cls, view: View, region: Region) -> "PlaceView":
+        _, assessment = next(view.assessments([region]))
+        return cls(view.store, view.dataset, view.method, region=region, assessment=assessment)
+
+    def assessments(self, regions: Iterable[Region]) -> Iterator[tuple[list[Region], Assessment]]:
+        yield [self.region], self.assessment
+
+
+def indicator_lines(place: PlaceView, topics: Sequence[str]) -> list[Line]:
     """A heading and a line for each known value; topics without any are named at the end."""
     columns = [c for c in COLUMNS.values() if c.topic in topics and c.name not in CORE]
-    row = next(iter(call.view.status([region], columns)), {})
+    row = next(iter(place.status([place.region], columns)), {})
     lines: list[Line] = []
     lacking = []
     for topic in topics:

@@ -2,7 +2,7 @@
 
 from rho7.bot import phrases
 from rho7.bot.commands.call import Call
-from rho7.bot.commands.indicators import TOPICS, indicator_lines
+from rho7.bot.commands.indicators import TOPICS, PlaceView, indicator_lines
 from rho7.bot.conversation import Line, Reply, bold, line
 from rho7.bot.digests import followed_figures
 from rho7.bot.rule_words import watches
@@ -23,7 +23,7 @@ def status(call: Call) -> Reply:
     lines = [phrases.title(figures), *summary(figures), *standing_alerts(call, region)]
     lines += phrases.footer(figures)
     if topic:
-        lines += indicator_lines(call, region, TOPICS if topic == "all" else [topic])
+        lines += indicator_lines(PlaceView.read(call.view, region), TOPICS if topic == "all" else [topic])
     buttons = [
         call.button("Chart", "chart", region.id),
         call.button("Forecast", "forecast", region.id),

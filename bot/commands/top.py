@@ -49,7 +49,7 @@ def top(call: Call) -> Reply:
         needs = "" if indicator == "rho7" else ", which needs a population too"
         raise Refusal(f"No place{where} has a recent {TITLES[indicator]} to rank by{needs}.")
 
-    best = [id for _, id in heapq.nsmallest(count, ((-value, id) for id, value in values.items()))]
+    best = heapq.nlargest(count, sorted(values), key=values.__getitem__)
     figures = read_figures(
         call.store, call.dataset, read_regions(call.store, call.dataset, best).values(), call.method
     )
@@ -58,7 +58,7 @@ def top(call: Call) -> Reply:
     for rank, id in enumerate(best, 1):
         text = _value_text(figures[id], indicator, values[id])
         lines.append(line(f"{rank}. {phrases.mark(figures[id])} ", bold(figures[id].name), f": {text}"))
-    candidates = len(ids) if ids else sum(not place.members for place in call.index.places.values())
+    candidates = len(ids) if ids else len(call.index.places) - len(call.index.groups)
     lines.append(phrases.italic(_footer(list(figures.values()), indicator, len(values), candidates)))
     buttons: list[Button] = [call.button(figures[id].name, "status", id) for id in best[:3]]
     return Reply(tuple(lines), tuple(buttons))
@@ -92,12 +92,8 @@ def _values(call: Call, indicator: str, ids: Collection[str] | None) -> dict[str
             for id, latest in read_latest(call.store, call.dataset, ids).items()
             if not latest.flags & unfit and not latest.is_stale(present, stale_days)
         }
-    places = call.index.places
-    return {
-        id: value
-        for id, value in values.items()
-        if value is not None and id in places and not places[id].members
-    }
+    groups = call.index.groups
+    return {id: value for id, value in values.items() if value is not None and id not in groups}
 
 
 def _value_text(figures: Figures, indicator: str, value: float) -> str:

@@ -277,7 +277,7 @@ def test_an_early_warning_comes_once_before_the_alert(store):
 
 def test_an_early_warning_is_lifted_when_the_chance_falls(store):
     spain, ana = Reporter(store).history(cases=[round(12 * 1.04**day) for day in range(45)]), Person(store)
-    assert "Early warning: by the forecast, the chance that EPG passes 100" in ana.say(
+    assert "Early warning: by the forecast of 15 Oct 2020, the chance that EPG passes 100" in ana.say(
         "/subscribe Spain warning"
     )
     spain.report(cases=[45] * 8)

@@ -41,7 +41,7 @@ def test_an_alert_says_its_flags(spain, ana):
 def test_what_waited_through_an_outage_keeps_its_order(spain, ana):
     spain.report(cases=SURGE + [55] * 16)
     _, fired, resolved, *_ = ana.message().splitlines()
-    assert "went over 100" in fired
+    assert fired == "⚠️ EPG went over 100 on 13 Oct 2020. It was 100.7 on 13 Oct."
     assert "EPG is no longer over 100: it settled at 90 or less" in resolved
 
 

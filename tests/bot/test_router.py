@@ -171,7 +171,8 @@ def test_no_text_breaks_the_bot_or_shows_a_non_number(store):
     def check(text):
         answer = ana.say(text)
         assert answer.encode()
-        assert not re.search(r"\b(nan|inf|None)\b", answer), answer
+        for word in re.findall(r"\b(?:nan|inf|None)\b", answer):
+            assert word.lower() in text.lower(), answer  # only as an echo of what was typed
 
     for name in names:
         for command in (

@@ -6,8 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rho7.epi.errors import Refusal
+from rho7.state.place_index import PlaceIndex
 from rho7.state.regions import Place
-from rho7.state.search import PlaceIndex, index_of, resolve
+from rho7.state.search import index_of, resolve
 from tests.support.chatting import places
 
 
@@ -93,6 +94,9 @@ def test_a_country_comes_before_its_namesake():
         (("NG", "Nigeria"), "Niger"),
         (("SS", "South Sudan"), "Sudan"),
         (("HE", "Hessen"), "Essen"),
+        (("IR", "Iran"), "Irak"),
+        (("AT", "Austria"), "AUS"),
+        (("WV", "West Virginia"), "Virginia"),
     ],
 )
 def test_another_real_place_is_only_suggested(known, text):

@@ -120,6 +120,13 @@ def test_namesakes_are_offered_as_buttons_that_keep_the_request(store, ana):
     assert "EPG over 150" in ana.press(ana.ask("/subscribe Luxembourg epg>150"), "Luxembourg").text
 
 
+def test_a_parent_without_figures_offers_its_regions(store, ana):
+    places(store, ("US-49049", "Utah", 90, "US-UT"), ("US-48201", "Harris", 9, "US-TX"))
+    assert "Harris, Texas" in ana.press(ana.ask("Texas"), "Regions of Texas").text
+    assert [button.label for button in ana.ask("Utah").buttons] == ["Regions of Utah", "Utah, Utah"]
+    assert "the regions of Utah" in ana.press(ana.ask("/subscribe Utah"), "Regions of Utah").text
+
+
 def test_an_id_that_is_also_anothers_name_still_asks(store, ana):
     places(store, ("Georgia", None, 90), ("13", "Georgia", 9, "USA"))
     assert "High risk" in ana.press(ana.ask("Georgia"), "Georgia").text
