@@ -48,10 +48,14 @@ class EventReader:
             await handler.close_async()  # type: ignore[no-untyped-call]
 
     def _app(self) -> AsyncApp:
+        async def authorize() -> AuthorizeResult:
+            """Bolt's own way would call Slack before the first ack."""
+            return AuthorizeResult.from_auth_test_response(auth_test_response=self.identity)
+
         app = AsyncApp(
             name="rho7",
             client=AsyncWebClient(base_url=self.client.base_url, session=self.client.session),
-            authorize=self._authorize,
+            authorize=authorize,
             process_before_response=True,  # handlers only hand over, so the ack is still in time
             request_verification_enabled=False,  # for requests over HTTP; the socket is our own
         )
@@ -60,12 +64,6 @@ class EventReader:
         app.event("app_mention")(self._on_message)
         app.event("message")(self._on_message)
         return app
-
-    async def _authorize(self) -> AuthorizeResult:
-        """Bolt's own way would call Slack before the first ack."""
-        return AuthorizeResult.from_auth_test_response(
-            bot_token=self.client.token, auth_test_response=self.identity
-        )
 
     async def _on_command(self, ack: AsyncAck, respond: AsyncRespond, command: Payload) -> None:
         await ack()

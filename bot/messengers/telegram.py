@@ -3,6 +3,7 @@
 import asyncio
 import html
 import logging
+import os
 import re
 from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager
@@ -28,7 +29,7 @@ from rho7.bot.messengers.base import (
 )
 from rho7.bot.messengers.secrets import keep_secret, scrub
 from rho7.bot.messengers.splitting import length, shorten, split_text
-from rho7.bot.messengers.telegram_updates import HANDLE, UpdateReader
+from rho7.bot.messengers.telegram_updates import CALL_SECONDS, HANDLE, UpdateReader
 from rho7.bot.router import MENU
 from rho7.epi.errors import Refusal
 from rho7.state import buttons
@@ -55,6 +56,8 @@ class Telegram(ChatMessenger):
         keep_secret(token)
         self._token, self._url = token, checked_url(api_url or API_URL, "RHO7_TELEGRAM_API_URL")
         self._store = store
+        self._offset: int | None = None
+        os.environ.setdefault("PTB_TIMEDELTA", "true")  # else the library warns at every 429
 
     def is_group(self, address: str) -> bool:
         return address.startswith("-")
@@ -64,15 +67,24 @@ class Telegram(ChatMessenger):
         self._bot = await asyncio.to_thread(self._make_bot)  # it reads the certificates from disk
         try:
             try:
-                await self._bot.initialize()
+                await asyncio.wait_for(self._bot.initialize(), 2 * CALL_SECONDS)
             except error.InvalidToken:
                 raise Refusal(_WRONG_TOKEN) from None
-            except error.TelegramError as fault:
-                raise Unavailable(scrub(fault.message)) from None
+            except (error.TelegramError, TimeoutError) as fault:
+                raise Unavailable(scrub(str(fault)) or "no answer") from None
             log.info("Connected to Telegram as @%s", self._bot.username)
+            await self._introduce()
             yield
         finally:
             await self._bot.shutdown()
+
+    async def _introduce(self) -> None:
+        try:
+            async with asyncio.timeout(2 * CALL_SECONDS):
+                await self._bot.delete_webhook()  # with one set, polling is refused
+                await self._bot.set_my_commands(MENU)
+        except (error.TelegramError, TimeoutError) as fault:
+            log.warning("Telegram's command menu stays as it was: %r", fault)
 
     def _make_bot(self) -> Bot:
         # Sends have no limits here: delivery sets their pace and their timeout.
@@ -133,7 +145,11 @@ class Telegram(ChatMessenger):
         return result(Outcome.UNAVAILABLE)
 
     async def listen(self, listener: Listener) -> None:
-        await UpdateReader(self._bot, self._store, self.chat, listener).poll(MENU)
+        reader = UpdateReader(self._bot, self._store, self.chat, listener, self._offset)
+        try:
+            await reader.poll()
+        finally:
+            self._offset = reader.offset
 
 
 def _as_html(span: Span) -> str:

@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -31,24 +31,25 @@ class UpdateReader:
     store: Store
     chat: Callable[[int], str]
     listener: Listener
+    offset: int | None
+    """Telegram repeats an update until a call with a higher offset confirms it."""
 
-    async def poll(self, menu: Sequence[tuple[str, str]]) -> None:
-        offset = None
+    async def poll(self) -> None:
         try:
-            await self.bot.delete_webhook(read_timeout=CALL_SECONDS)  # with one set, polling is refused
-            await self.bot.set_my_commands(menu, read_timeout=CALL_SECONDS)
             while True:
-                for update in await self.bot.get_updates(
-                    offset, timeout=POLL_SECONDS, allowed_updates=_KINDS
-                ):
-                    offset = update.update_id + 1
+                updates = await self.bot.get_updates(
+                    self.offset, timeout=POLL_SECONDS, allowed_updates=_KINDS
+                )
+                self.offset = None
+                for update in updates:
+                    self.offset = update.update_id + 1
                     self._read(update)
         except TelegramError as fault:
             raise Unavailable(scrub(fault.message)) from None
         finally:
-            if offset:  # Telegram repeats an update until a later call confirms it
+            if self.offset:
                 with suppress(TelegramError, TimeoutError):
-                    await asyncio.wait_for(self.bot.get_updates(offset, limit=1), 2)
+                    await asyncio.wait_for(self.bot.get_updates(self.offset, limit=1), 2)
 
     def _read(self, update: Update) -> None:
         if change := update.my_chat_member:
@@ -102,14 +103,18 @@ class UpdateReader:
         return await self._check_rights(press.from_user.id, request)
 
     async def _check_rights(self, user: int, request: Request) -> Request:
-        if not request.may_manage:
-            with suppress(TelegramError):
-                member = await self.bot.get_chat_member(
-                    address_of(request.chat), user, read_timeout=CALL_SECONDS
-                )
-                is_admin = member.status in (ChatMemberStatus.OWNER, ChatMemberStatus.ADMINISTRATOR)
-                return replace(request, may_manage=is_admin)
-        return request
+        return replace(
+            request, may_manage=request.may_manage or await self._is_admin(address_of(request.chat), user)
+        )
+
+    async def _is_admin(self, group: str, user: int) -> bool:
+        with suppress(TelegramError):  # sure to work only where the bot is an administrator itself
+            member = await self.bot.get_chat_member(group, user, read_timeout=CALL_SECONDS)
+            return member.status in (ChatMemberStatus.OWNER, ChatMemberStatus.ADMINISTRATOR)
+        with suppress(TelegramError):
+            admins = await self.bot.get_chat_administrators(group, read_timeout=CALL_SECONDS)
+            return any(admin.user.id == user for admin in admins)
+        return False
 
 
 def _topic(message: Message) -> str | None:

@@ -42,6 +42,7 @@ class FakeTelegram(FakeServer):
         self.menu = []
         self.admins = set()
         """(group, user) pairs."""
+        self.hides_members = False
         self.answered_presses = []
         self.polls = 0
         self._updates = []
@@ -94,18 +95,27 @@ class FakeTelegram(FakeServer):
         if request.match_info["token"] != TOKEN:
             return _error(401)
         fields = dict(await request.post())
-        match request.match_info["method"]:
-            case "sendMessage" | "sendPhoto":
-                chat = int(fields["chat_id"])
-                return await self.receive(chat, lambda: self._take(chat, fields), _refuse)
-            case "getUpdates":
-                return _ok(await self._poll(int(fields.get("offset", 0)), float(fields.get("timeout", 0))))
+        method = request.match_info["method"]
+        if method in ("sendMessage", "sendPhoto"):
+            chat = int(fields["chat_id"])
+            return await self.receive(chat, lambda: self._take(chat, fields), _refuse)
+        if method == "getUpdates":
+            return _ok(await self._poll(int(fields.get("offset", 0)), float(fields.get("timeout", 0))))
+        return self._answer(method, fields)
+
+    def _answer(self, method, fields):
+        match method:
             case "getMe":
                 return _ok(BOT)
+            case "getChatMember" if self.hides_members:
+                return _error(400, "Bad Request: CHAT_ADMIN_REQUIRED")
             case "getChatMember":
                 chat, user = int(fields["chat_id"]), int(fields["user_id"])
-                status = "creator" if (chat, user) in self.admins else "member"
-                return _ok({"status": status, "user": _user(user), "is_anonymous": False})
+                return _ok(_member(user, "creator" if (chat, user) in self.admins else "member"))
+            case "getChatAdministrators":
+                return _ok(
+                    [_member(user, "creator") for chat, user in self.admins if chat == int(fields["chat_id"])]
+                )
             case "setMyCommands":
                 return self._set_menu(json.loads(fields["commands"]))
             case "answerCallbackQuery":
@@ -188,6 +198,10 @@ def _without_markup(markup):
 
 def _user(id):
     return {"id": id, "is_bot": False, "first_name": "Somebody"}
+
+
+def _member(user, status):
+    return {"status": status, "user": _user(user), "is_anonymous": False}
 
 
 def _ok(result):
