@@ -16,6 +16,7 @@ COVID_EPG_BANDS = (30.0, 100.0)
 COVID_DEGREE_BOUNDS = (0.1, 0.5, 1.25, 2.0, 3.0, 5.0, 8.0, 14.0)
 
 BUILT_IN_RULES = ("epg-high", "icu-rising", "icu-high", "risk-changed", "degree-rose", "growth", "stale")
+_SUBSCRIBERS_WORDS = ("standard", "epg-warning")
 
 _EU = "AT BE BG CY CZ DE DK EE ES FI FR GR HR HU IE IT LT LU LV MT NL PL PT RO SE SI SK"
 BUILT_IN_GROUPS = {"EU+EFTA+UK": (*_EU.split(), "CH", "IS", "LI", "NO", "GB")}
@@ -74,7 +75,7 @@ class Method(Struct, frozen=True, forbid_unknown_fields=True):
                 raise ValueError(f"{name} must increase")
         names = [rule.name for rule in self.rules]
         for name in names:
-            if name in BUILT_IN_RULES:
+            if name in (*BUILT_IN_RULES, *_SUBSCRIBERS_WORDS):
                 raise ValueError(f"{name} is a built-in rule: choose another name")
             if names.count(name) > 1:
                 raise ValueError(f"the rule {name} is given twice")

@@ -31,7 +31,7 @@ def review(counts: Floats, cadence: Cadence) -> Quality:
     correction = counts < 0
     missing = cadence.running & cadence.due & ~cadence.reported
     true_zero = _in_a_week_of_zeros(counts)
-    low = (counts >= 0) & (counts < expected / 2 - 2 * np.sqrt(expected)) & ~true_zero
+    low = (counts >= 0) & (counts < _least_believable(counts, expected)) & ~true_zero
     provisional = low & _at_the_end(cadence.reported, ends_run=(counts > 0) & ~low)
     gap = missing | (low & (counts == 0) & ~provisional)
 
@@ -65,6 +65,12 @@ def expected_counts(counts: Floats, cadence: Cadence) -> Floats:
     one, two = shift(seen, 7, 0) * trend, shift(seen, 14, 0) * trend**2
     two = np.where(shift(cadence.running, 14, False), two, one)
     return np.asarray(np.clip(level, np.minimum(one, two), np.maximum(one, two)))
+
+
+def _least_believable(counts: Floats, expected: Floats) -> Floats:
+    """Half the expected count, less chance; or a quarter of this weekday's, as a low run drags that down."""
+    usual = np.maximum(np.minimum(shift(counts, 7), shift(counts, 14)), 0)
+    return np.asarray(np.fmax(expected / 2 - 2 * np.sqrt(expected), usual / 4 - np.sqrt(usual)))
 
 
 def _median_of_last_week(x: Floats) -> Floats:

@@ -37,6 +37,10 @@ def test_last_days_that_are_still_filling_are_provisional():
     assert days_of(found.quality.provisional) == [28, 29, 30]
 
 
+def test_a_low_run_does_not_become_its_own_excuse():
+    assert days_of(assess(cases=[25] * 30 + [1] * 6).quality.provisional) == list(range(30, 36))
+
+
 @pytest.mark.parametrize(
     "cases",
     [

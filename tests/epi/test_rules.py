@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from rho7.epi.method import Method, Threshold
+from rho7.epi.watches import STANDARD, WARNING
 from tests.support.panels import assess, turns, weekly
 
 MILLION = 1_000_000
@@ -115,6 +116,8 @@ def test_a_dataset_without_bands_has_no_epg_rule():
         (lambda: [Threshold("x", "epg")], "either `above` or `below`"),
         (lambda: [Threshold("x", "epg", above=50, clear=60)], "past its own threshold"),
         (lambda: [Threshold("epg-high", "epg", above=50)], "built-in"),
+        (lambda: [Threshold(STANDARD, "epg", above=50)], "built-in"),
+        (lambda: [Threshold(WARNING, "epg", above=50)], "built-in"),
         (lambda: [Threshold("x", "epg", above=50), Threshold("x", "a14", above=50)], "twice"),
     ],
 )
