@@ -1,6 +1,5 @@
 """The report's pages, made when they are asked for and kept until their data changes."""
 
-from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from datetime import date
 from threading import Lock
@@ -30,7 +29,7 @@ class LiveReport:
 
     def __init__(self, store: Store, methods: Methods, options: ReportOptions) -> None:
         self.store, self.methods, self.options = store, methods, options
-        self._kept: OrderedDict[tuple[object, ...], tuple[object, str]] = OrderedDict()
+        self._kept: dict[tuple[object, ...], str] = {}
         self._making = Lock()
 
     def view(self, dataset: str) -> View:
@@ -61,21 +60,19 @@ class LiveReport:
     def _keep(
         self, what: tuple[str, ...], dataset: str, on: date | None, make: Callable[[Edition], str]
     ) -> str:
-        """One at a time, so that readers who come together wait for the same page."""
         view, key = self.view(dataset), (dataset, on, what)
-        datasets = list_datasets(self.store)
-        with self._making:
-            version = self._version(dataset), datasets
-            if key not in self._kept or self._kept[key][0] != version:
-                geojson = self.options.outlines_of(dataset)
-                edition = Edition(Situation(view, on), self.options.title, geojson, datasets=datasets)
-                self._kept[key] = version, make(edition)
-            self._kept.move_to_end(key)
-            if len(self._kept) > _KEPT:
-                self._kept.popitem(last=False)
-            return self._kept[key][1]
+        if page := self._kept.get((*key, self._version(dataset))):
+            return page
+        with self._making:  # readers who come together wait for the same page
+            current = (*key, self._version(dataset))
+            if current not in self._kept:
+                geojson, datasets = self.options.outlines_of(dataset), list_datasets(self.store)
+                page = make(Edition(Situation(view, on), self.options.title, geojson, datasets=datasets))
+                others = [pair for pair in self._kept.items() if pair[0][:-1] != key]
+                self._kept = dict([*others, (current, page)][-_KEPT:])
+            return self._kept[current]
 
-    def _version(self, dataset: str) -> tuple[int, int]:
+    def _version(self, dataset: str) -> tuple[object, ...]:
         """Changes with any region, and with the day, since a region goes stale without any datapoint."""
         versions = frozenset(self.store.fields(keys.versions(dataset)).items())
-        return hash(versions), require_clock(self.store, dataset).present
+        return hash(versions), require_clock(self.store, dataset).present, *list_datasets(self.store)

@@ -1,6 +1,7 @@
 """The routes of the live report and the API."""
 
 import asyncio
+import gzip
 from collections.abc import Awaitable, Callable
 from datetime import date
 from functools import partial
@@ -28,7 +29,11 @@ _Answer = Callable[[LiveReport, web.Request], web.Response]
 
 _AT_ONCE = 3
 """Requests computed together. The rest wait, and leave the threads to the agents."""
-_HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "private, no-cache"}
+_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "private, no-cache",
+    "Vary": "Accept, Accept-Encoding",
+}
 _FIRST_STEPS = (
     "rho7 ingest FILE_OR_URL    # load a surveillance file",
     "rho7 demo                  # or watch a simulated outbreak",
@@ -70,7 +75,7 @@ def _handler(
         else:
             try:
                 async with turns:
-                    response = await asyncio.to_thread(answer, live, request)
+                    response = await asyncio.to_thread(lambda: _compressed(answer(live, request), request))
             except BadParameter as refusal:
                 response = fail(400, str(refusal), parameter=refusal.name)
             except Refusal as refusal:
@@ -78,10 +83,17 @@ def _handler(
             except RedisError:
                 response = fail(503, "The database does not answer. Try again shortly.")
         response.headers.update(_HEADERS)
-        response.enable_compression()
         return response
 
     return handle
+
+
+def _compressed(response: web.Response, request: web.Request) -> web.Response:
+    """Here rather than by aiohttp, which would hold up the event loop for a large page."""
+    if isinstance(response.body, bytes) and "gzip" in request.headers.get("Accept-Encoding", ""):
+        response.body = gzip.compress(response.body, compresslevel=3)
+        response.headers["Content-Encoding"] = "gzip"
+    return response
 
 
 def _failure(kind: str, title: str, status: int, text: str, **details: str) -> web.Response:

@@ -9,6 +9,7 @@ from rho7.cli.options import Dataset, OnDate, choose_regions
 from rho7.cli.output import note, progress
 from rho7.epi.errors import Refusal
 from rho7.report import words
+from rho7.report.maps.countries import countries_among
 from rho7.report.options import ReportOptions
 from rho7.report.pages.edition import Edition
 from rho7.report.pages.situation import Situation
@@ -58,5 +59,11 @@ def report(
         with progress("Drawing the regions", count) as advance:
             for _ in write_site(edition, out):
                 advance(1)
+    if (
+        not edition.geojson
+        and len(situation.places) > 1
+        and not countries_among([*situation.regions.values()])
+    ):
+        note("There are no maps: for regions that are not countries, name their outlines with --geojson.")
     note(f"Wrote the report of {situation.day}, with {words.some(count, 'region')}. Open:")
     print(out / ("print.html" if chosen else "index.html"))

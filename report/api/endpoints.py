@@ -12,11 +12,12 @@ from msgspec.structs import asdict
 from rho7.epi.columns import Column, choose_columns
 from rho7.epi.days import to_date, to_day
 from rho7.epi.errors import Refusal
+from rho7.epi.flags import MEANINGS
+from rho7.epi.forecast.rows import flat_row, forecast_row, withheld
 from rho7.epi.method import BUILT_IN_RULES, Methods
 from rho7.epi.tables import series_days
 from rho7.report import words
 from rho7.report.api import queries, rows
-from rho7.report.api.forecasts import flat_forecast, forecast_row
 from rho7.report.api.queries import BadParameter
 from rho7.report.recorded import active_alerts
 from rho7.state.alerts import alert_rows
@@ -114,14 +115,24 @@ def series(view: View, query: queries.SeriesQuery, window: slice) -> Page:
 
 
 def forecast(view: View, query: queries.ForecastQuery, window: slice) -> Page:
-    """Each region's Gompertz fit and its forecast, by id. CSV has the two weeks, without the days."""
+    """Each region's Gompertz fit and its forecast, by id. CSV leaves out the days and the quantiles."""
+    view, chosen = replace(view, as_of=query.as_of), _regions(view, query)
     until, as_of = (to_day(day) if day else None for day in (query.date, query.as_of))
-    made = make_forecasts(
-        view.store, view.dataset, _regions(view, query), view.method, until=until, as_of=as_of
-    )
-    found = sorted(made, key=lambda pair: pair[0].id)
-    present = until or min(require_clock(view.store, view.dataset).present, as_of or to_day(date.max))
-    table = [forecast_row(*pair, present, view.method) for pair in found[window]]
+    present = view.present if until is None else until
+    found = [
+        *make_forecasts(view.store, view.dataset, chosen, view.method, until=until, as_of=as_of),
+        *(
+            (region, withheld(min(region.last, present), MEANINGS["no-counts"]))
+            for region in chosen
+            if region.stand_in and region.first <= present
+        ),
+    ]
+    table = [
+        {"region": region.id, "name": region.name}
+        | forecast_row(made, stale=not region.stand_in and made.is_stale(present, view.method.stale_days))
+        | {"counts": view.method.label or region.attribute("label") or region.counted}
+        for region, made in sorted(found, key=lambda pair: pair[0].id)[window]
+    ]
     return Page(table, len(found))
 
 
@@ -145,7 +156,7 @@ ENDPOINTS = {
     "regions": Endpoint(regions, queries.Search, rows.RegionRow),
     "status": Endpoint(status, queries.StatusQuery, None),
     "series": Endpoint(series, queries.SeriesQuery, None),
-    "forecast": Endpoint(forecast, queries.ForecastQuery, rows.ForecastRow, flat_forecast),
+    "forecast": Endpoint(forecast, queries.ForecastQuery, rows.ForecastRow, flat_row),
     "alerts": Endpoint(alerts, queries.AlertQuery, rows.AlertRow),
 }
 

@@ -1,4 +1,4 @@
-"""The rows that the API gives, where they are not those of `status`."""
+"""The shapes of the API's rows, other than those of `status`."""
 
 import datetime as dt
 from typing import Annotated, Literal
@@ -63,12 +63,27 @@ class ForecastRow(Struct):
     name: str
     date: Annotated[dt.date, Meta(description="The last day of data used.")]
     stale: Annotated[bool, Meta(description="The region has stopped reporting, so there is no forecast.")]
-    k: float | None = None
-    a: float | None = None
-    fit_reason: Annotated[str | None, Meta(description="Why k and a are withheld.")] = None
-    predictions: list[Prediction] = []
-    trend: str | None = None
-    chance: Annotated[float | None, Meta(description="That risk turns high within a week.")] = None
-    reason: Annotated[str | None, Meta(description="Why there is no forecast.")] = None
-    weeks: list[Step] = []
-    days: list[Step] = []
+    weekly: bool
+    total: Annotated[float | None, Meta(description="The last cumulative count.")]
+    k: Annotated[float | None, Meta(description="Where the Gompertz curve levels off.")]
+    k_low: Annotated[float | None, Meta(description="Of the 99% interval.")]
+    k_high: float | None
+    a: Annotated[float | None, Meta(description="How fast its growth slows, a day.")]
+    a_low: float | None
+    a_high: float | None
+    r2: float | None
+    group: Literal["A", "B", "C"] | None
+    points: Annotated[int | None, Meta(description="The days fitted.")]
+    fit_reason: Annotated[str | None, Meta(description="Why k and a are withheld.")]
+    predictions: list[Prediction]
+    last_week: Annotated[float | None, Meta(description="With flagged days at their expected values.")]
+    days_replaced: Annotated[int, Meta(description="How many of the last 14 days were flagged.")]
+    trend: Annotated[str | None, Meta(description="Next week against the last, in words.")]
+    reason: Annotated[str | None, Meta(description="Why there is no forecast.")]
+    threshold: Annotated[float | None, Meta(description="The EPG over which risk is high.")]
+    already_high: bool | None
+    chance: Annotated[float | None, Meta(description="That EPG goes over the threshold within a week.")]
+    chance_reason: str | None
+    weeks: list[Step]
+    days: list[Step]
+    counts: str

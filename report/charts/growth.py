@@ -30,7 +30,8 @@ def cumulative(course: Course) -> Chart:
     if not fit or not fit.predictions:
         line = Layer("line", *course.trace(totals, course.whole), BLUE)
         plot = Plot(dates(course.region.first, end), linear("In all", line.y), [line])
-        return Chart(title, f"{caption} No fit ({fit.reason if fit else 'the data has stopped'}).", [plot])
+        reason = (fit and fit.reason) or "there is no data since, and so no fit"
+        return Chart(title, f"{caption} {words.capital(reason)}.", [plot])
 
     shown = course.recent(_FIT_DAYS)
     ahead = end + 1 + np.arange(len(fit.predictions))
@@ -95,5 +96,10 @@ def reproduction(course: Course) -> Chart:
     y = linear("Over 1 is growth", np.minimum(np.r_[rho7[1], rt[1]], 4), 1.5)
     x = dates(int(course.days[shown][0]), int(course.days[course.last]))
     caption = f"ρ7 is the growth of {course.noun} over five days"
-    caption += "; Rt is how many people each case infects." if len(rt[0]) else "."
+    interval = course.assessment.method.serial_interval[0]
+    caption += (
+        f". Rt, the people that a case infects, assumes a serial interval of {interval:g} days."
+        if len(rt[0])
+        else "."
+    )
     return Chart(title, caption, [Plot(x, y, layers, guide=1)])

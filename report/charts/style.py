@@ -29,11 +29,22 @@ DASHES = ("solid", "dashed", "dotted", "dashdot")
 """To go with LINES, so that colour is never the only difference."""
 
 RISK_TINTS = {"low": "#e6f1f8", "intermediate": "#fdeab8", "high": "#f3b9a0"}
-HEAT = ("#e6f1f8", "#fde3a0", "#f6b089", "#e8793f", "#bd420f", "#7a2205")
+
+# Each scale has its shades for maps, and paler ones to lie under a table's numbers.
+HEAT = (
+    ("#d9eaf6", "#fde3a0", "#f6b089", "#e8793f", "#bd420f", "#7a2205"),
+    ("#e6f1f8", "#fdeab8", "#fad3bc", "#f7bb9b", "#f2a07a", "#ea835b"),
+)
 """Low risk, intermediate, and four steps of high."""
-COOL = ("#eef5fb", "#cfe2f2", "#9dc6e3", "#62a3d1", "#2270b0", "#0b4079")
-TREND = ("#e9f3fa", "#c5deee", "#d6d0c2", "#f3a566", "#d9661f", "#93290a")
-"""From falling fast, through steady, to growing fast."""
+TREND = (
+    ("#dcecf8", "#b9d7ec", "#d6d0c2", "#f3a566", "#d9661f", "#93290a"),
+    ("#cfe4f4", "#e4f0f9", "#f2f0ea", "#fde0c3", "#f9c094", "#f19b6b"),
+)
+"""From falling fast, through stable, to growing fast."""
+COOL = (
+    ("#dfedf9", "#bcd8ef", "#8fbde1", "#5a9dcf", "#2270b0", "#0b4079"),
+    ("#f4f9fd", "#e4f0f9", "#d0e4f5", "#b8d6ef", "#9cc5e8", "#7db1df"),
+)
 
 FONT_SIZE = 11
 

@@ -14,8 +14,10 @@ _LEFT, _RIGHT, _TITLE, _TICKS = 44, 14, 26, 22
 _LETTER = 6.3
 """The mean width of a character."""
 
-_NOTE_PLACES = ((0, -9), (1, 4), (-1, 4), (0, 16), (1, -6), (-1, -6), (1, 14), (-1, 14))
-"""Left (-1), centred or right (1) of a point, and how far below it the baseline lies."""
+_FAR = 100
+"""In heights of the frame: as far beyond it as a point is drawn."""
+_DIRECTIONS = ((0, -1), (1, 0), (-1, 0), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+"""From a point to its note: rightwards and downwards."""
 
 _MARKERS = {
     "dots": "m-2.4 0a2.4 2.4 0 1 0 4.8 0a2.4 2.4 0 1 0-4.8 0",
@@ -98,39 +100,51 @@ class _Frame:
             known &= y < self.bottom
             corners = _points(x[known] - width / 2, y[known])
             outline = "".join(f"M{corner}h{width:.2f}V{self.bottom:.0f}h-{width:.2f}z" for corner in corners)
-        elif layer.kind in ("band", "zone"):
-            # A base of 0 has no place on a log scale, where it means the bottom.
-            base = np.broadcast_to(self.y(np.nan_to_num(plot.y.place(layer.base))), y.shape)
-            edges = (_points(x[run], y[run]) + _points(x[run], base[run])[::-1] for run in _runs(known))
-            outline = "".join(f"M{' '.join(edge)}z" for edge in edges)
         else:
-            # A line leaves the frame: pressed against its edge, it would pass for a plateau.
-            y = self.y(plot.y.place(layer.y), beyond=3)
-            outline = "".join(f"M{' '.join(_points(x[run], y[run]))}h0" for run in _runs(known))
-            top, height = round(self.top) - 1, round(self.bottom - self.top) + 2
-            window = f'y="{top}" width="{WIDTH}" height="{height}" viewBox="0 {top} {WIDTH} {height}"'
-            return f"<svg {window}>{_path(layer, outline)}</svg>"
+            return self._shape(layer, x)
         return _path(layer, outline)
 
+    def _shape(self, layer: Layer, x: Floats) -> str:
+        """A line or an area. The frame cuts it off: pressed against the edge, it would show false values."""
+        y = self.y(self.plot.y.place(layer.y), beyond=_FAR)
+        runs = _runs(np.isfinite(x + y))
+        if layer.kind in ("band", "zone"):
+            # A base of 0 has no place on a log scale, where it means the bottom.
+            base = np.broadcast_to(self.y(np.nan_to_num(self.plot.y.place(layer.base)), _FAR), y.shape)
+            edges = (_points(x[run], y[run]) + _points(x[run], base[run])[::-1] for run in runs)
+            outline = "".join(f"M{' '.join(edge)}z" for edge in edges)
+        else:
+            outline = "".join(f"M{' '.join(_points(x[run], y[run]))}h0" for run in runs)
+        top, height = round(self.top) - 1, round(self.bottom - self.top) + 2
+        window = f'y="{top}" width="{WIDTH}" height="{height}" viewBox="0 {top} {WIDTH} {height}"'
+        return f"<svg {window}>{_path(layer, outline)}</svg>"
+
     def _notes(self) -> Iterator[str]:
-        """Each note takes the first free place by its point, and is left out if there is none."""
-        plot, taken = self.plot, []
-        if len(plot.notes) > 1:  # one of many must not hide the points that it tells apart
-            for layer in (layer for layer in plot.layers if layer.kind in _MARKERS):
+        """Each note takes the first place by its point that hides nothing. One of many may find none."""
+        plot = self.plot
+        taken: list[list[float]] = []
+        for layer in plot.layers if plot.notes else ():
+            if layer.kind in _MARKERS:
                 x, y = self.x(plot.x.place(layer.x)), self.y(plot.y.place(layer.y))
                 taken += np.column_stack([x - 2, x + 2, y - 2, y + 2]).tolist()
         for note in plot.notes:
-            across, down = float(self.x(plot.x.place(note.x))), float(self.y(plot.y.place(note.y)))
-            width = len(note.text) * _LETTER
-            for side, rise in _NOTE_PLACES:
-                edge, line = across + 6 * side, down + rise
-                left = edge - width * (1 - side) / 2
-                fits = _LEFT <= left <= WIDTH - width and self.top < line < self.bottom
-                box = [left, left + width, line - 10, line + 2]
-                if fits and not any(_overlap(box, other) for other in taken):
-                    taken.append(box)
-                    yield _text(edge, line, note.text, f"note {('middle', 'start', 'end')[side]}")
-                    break
+            point = float(self.x(plot.x.place(note.x))), float(self.y(plot.y.place(note.y)))
+            places = list(self._places(note.text, *point))
+            free = (place for place in places if not any(_overlap(place[0], box) for box in taken))
+            if chosen := next(free, places[0] if places and len(plot.notes) == 1 else None):
+                taken.append(chosen[0])
+                yield chosen[1]
+
+    def _places(self, text: str, x: float, y: float) -> Iterator[tuple[list[float], str]]:
+        """The boxes inside the frame that a note could fill, each with the note drawn there."""
+        width = len(text) * _LETTER
+        for side, drop in _DIRECTIONS:
+            edge, middle = x + 10 * side, y + drop * (9 if side else 14)
+            left = edge - width * (1 - side) / 2
+            if _LEFT <= left <= WIDTH - width and self.top <= middle < self.bottom - 5:
+                leader = f'<path class="leader" d="M{x:.1f} {y:.1f}l{8 * side} {drop * (6 if side else 8)}"/>'
+                label = _text(edge, middle + 4, text, f"note {('middle', 'start', 'end')[side]}")
+                yield [left, left + width, middle - 6, middle + 6], leader + label
 
 
 def _overlap(box: list[float], other: list[float]) -> bool:

@@ -1,8 +1,7 @@
 """Outlines projected onto sheets that fit the regions: the world, Europe or any smaller area."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +9,11 @@ import numpy as np
 from rho7.epi.arrays import Floats
 from rho7.report.maps.countries import Outline, countries_among, country_outlines
 from rho7.report.maps.geojson import read_outlines
+from rho7.report.maps.projections import centre_of, mainland, projection_for, without_outliers
 from rho7.state.regions import Region
 
 WIDTH = 1000
 
-Projection = Callable[[Floats], Floats]
 
 _EUROPE = np.array([[-25.0, 64], [-11, 36], [15, 34.5], [36, 34], [42, 48], [28, 71.5]])
 _AROUND_EUROPE = {"RU", "GL", "TR", "GE", "AM", "AZ", "KZ", "IL"}
@@ -37,7 +36,7 @@ class Sheet:
 def sheets_for(regions: Sequence[Region], geojson: Path | None) -> list[Sheet]:
     if geojson:
         own, others = read_outlines(geojson, regions)
-        points = np.vstack([ring for outline in own.values() for ring in outline])
+        points = np.vstack([ring for outline in without_outliers(own.values()) for ring in outline])
         return [_sheet("", points, own, others, dot=9 if len(own) <= _MOST_DOTS else 0)]
     ids = countries_among(regions)
     if not ids:
@@ -49,8 +48,8 @@ def sheets_for(regions: Sequence[Region], geojson: Path | None) -> list[Sheet]:
         others = [outline for id, outline in atlas.items() if id not in own]
         return replace(_sheet(name, held, own, others, dot), credit="Outlines: Natural Earth.")
 
-    european = {id for id in ids if _in_europe(_mainland(atlas[id]).mean(axis=0))}
-    mainlands = np.vstack([_mainland(atlas[id]) for id in ids])
+    european = {id for id in ids if _in_europe(mainland(atlas[id]).mean(axis=0))}
+    mainlands = np.vstack([mainland(atlas[id]) for id in ids])
     if len(european) < _MANY_COUNTRIES:
         return [draw("", mainlands, ids, dot=9)]
     europe = draw("Europe", _EUROPE, european | _AROUND_EUROPE, dot=11)
@@ -62,7 +61,7 @@ def _sheet(
     name: str, held: Floats, own: Mapping[str, Outline], others: Iterable[Outline], dot: float
 ) -> Sheet:
     """A sheet that holds the given points. `dot` is the radius of a region that is too small for it."""
-    project = _projection_for(held)
+    project = projection_for(held, centre_of(own.values()))
     flat = project(held)
     size = np.maximum(np.ptp(flat, axis=0), 1e-6) * 1.04
     size = np.maximum(size, [size[1] / 1.1, size[0] * 0.4])
@@ -76,7 +75,7 @@ def _sheet(
     shapes, dots = {}, {}
     for id, outline in own.items():
         if rings := visible(outline):
-            if np.ptp(main := _mainland(rings), axis=0).prod() >= (1.5 * dot) ** 2:
+            if np.ptp(main := mainland(rings), axis=0).prod() >= (1.5 * dot) ** 2:
                 shapes[id] = _path(rings)
             else:
                 x, y = main.mean(axis=0)
@@ -84,40 +83,6 @@ def _sheet(
                 dots[id] = f"M{x - dot:.0f} {y:.0f}{arc} {2 * dot} 0{arc} {-2 * dot} 0z"
     land = "".join(_path(visible(outline)) for outline in others)
     return Sheet(name, int(limits[1]), shapes | dots, land)
-
-
-def _projection_for(points: Floats) -> Projection:
-    """Both projections keep areas in proportion. y grows downwards, as in SVG."""
-    vectors = _unit_vectors(points)
-    centre = vectors.min(axis=0) + vectors.max(axis=0)
-    centre /= np.linalg.norm(centre) or 1
-    return _equal_earth if (vectors @ centre).min() < 0.35 else partial(_lambert_azimuthal, centre)
-
-
-def _equal_earth(points: Floats) -> Floats:
-    longitude, latitude = np.radians(points).T
-    theta = np.arcsin(np.sqrt(3) / 2 * np.sin(latitude))
-    height = np.polynomial.Polynomial([0, 1.340264, 0, -0.081106, 0, 0, 0, 0.000893, 0, 0.003796])
-    x = 2 / np.sqrt(3) * longitude * np.cos(theta) / height.deriv()(theta)
-    return np.column_stack([x, -height(theta)])
-
-
-def _lambert_azimuthal(centre: Floats, points: Floats) -> Floats:
-    east = np.array([-centre[1], centre[0], 0]) / np.hypot(*centre[:2])
-    vectors = _unit_vectors(points)
-    stretch = np.sqrt(2 / np.maximum(1 + vectors @ centre, 1e-9))
-    return np.column_stack([stretch * (vectors @ east), stretch * (vectors @ np.cross(east, centre))])
-
-
-def _unit_vectors(points: Floats) -> Floats:
-    longitude, latitude = np.radians(points).T
-    return np.column_stack(
-        [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
-    )
-
-
-def _mainland(outline: Outline) -> Floats:
-    return max(outline, key=lambda ring: float(np.ptp(ring, axis=0).prod()))
 
 
 def _in_europe(point: Floats) -> bool:

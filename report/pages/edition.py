@@ -83,12 +83,13 @@ def _templates() -> Environment:
     )
     script = read("static/tables.js")
     shades = "".join(
-        f".{letter}{step}{{--shade:{colour}}}"
+        f".{letter}{step}{{--shade:{shade};--tint:{tint}}}"
         for letter, palette in PALETTES.items()
-        for step, colour in enumerate(palette)
+        for step, (shade, tint) in enumerate(zip(*palette, strict=True))
     )
     templates.filters |= {
-        name: getattr(words, name) for name in ("number", "chance", "day", "capital", "listing", "some")
+        name: getattr(words, name)
+        for name in ("number", "chance", "counted", "day", "capital", "listing", "some")
     }
     templates.globals |= {
         "signature": Markup(SIGNATURE),

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from hashlib import sha256
 
-_PLAIN = re.compile(r"(?!(CON|PRN|AUX|NUL|COM\d|LPT\d)\Z)[A-Z0-9]{1,20}")
+_PLAIN = re.compile(r"(?!(CON|PRN|AUX|NUL|COM\d|LPT\d)\Z)[A-Z0-9]{1,20}(-[A-Z0-9]{1,8}){0,3}")
 """Safe as it is, even where file names ignore case or stand for Windows devices."""
 
 

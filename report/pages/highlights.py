@@ -2,13 +2,20 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from operator import itemgetter
 
+from rho7.epi.columns import COLUMNS
 from rho7.epi.rules import GROWTH_RHO7, ICU_RISE_PATIENTS
 from rho7.report import words
 from rho7.report.pages.situation import FALLING_RHO7, Entry, Situation
 
 _NAMED = 4
+_COVERAGE = {
+    "fully_vaccinated_percent": "% fully vaccinated",
+    "vaccinated_percent": "% with a dose",
+    "doses_per_100": "doses per 100 people",
+}
 
 
 @dataclass(frozen=True)
@@ -25,7 +32,7 @@ def highlights(situation: Situation) -> list[Highlight]:
         *_risk(situation),
         *_trends(places),
         *_intensive_care(places),
-        *_vaccination(places),
+        *_vaccination(places, situation.day),
         *_silence(places),
     ]
 
@@ -67,7 +74,7 @@ def _trends(places: Sequence[Entry]) -> Iterator[Highlight]:
         yield _moving(_ranked(falling, "rho7")[::-1], "falling", f"ρ7 under {FALLING_RHO7}")
     if unclear := [e for e in places if not e.trend and not e.stale and "no-counts" not in e["flags"]]:
         lead = f"The trend is unclear in {words.some(len(unclear), 'region')}:"
-        yield Highlight(lead, "the counts are too few, just corrected or still coming in.")
+        yield Highlight(lead, "it rests on few cases or on doubtful reports.")
 
 
 def _moving(fastest: Sequence[Entry], trend: str, limit: str) -> Highlight:
@@ -99,17 +106,19 @@ def _intensive_care(places: Sequence[Entry]) -> Iterator[Highlight]:
         yield Highlight("No ICU rise", f"{text} in the {words.some(len(known), 'region')} with figures.")
 
 
-def _vaccination(places: Sequence[Entry]) -> Iterator[Highlight]:
-    for column, unit in (
-        ("fully_vaccinated_percent", "% fully vaccinated"),
-        ("vaccinated_percent", "% with a dose"),
-        ("doses_per_100", "doses per 100 people"),
-    ):
-        if len(known := _ranked(places, column)) > 1:
-            yield Highlight(
-                "Vaccination is lowest", f"({unit}) in", _name(known[::-1][: len(known) // 2], column)
-            )
-            return
+def _vaccination(places: Sequence[Entry], today: date) -> Iterator[Highlight]:
+    """By whichever measure most regions report."""
+    column = max(_COVERAGE, key=lambda name: len(_ranked(places, name)))
+    lowest = _ranked(places, column)[::-1]
+
+    def figure(entry: Entry) -> str:
+        reported = entry[f"{COLUMNS[column].signal}_date"]
+        return entry.text(column) + (f" on {words.day(reported)}" if (today - reported).days > 14 else "")
+
+    if len(lowest) > 1:
+        yield Highlight(
+            "Vaccination is lowest", f"({_COVERAGE[column]}) in", _name(lowest[: len(lowest) // 2], figure)
+        )
 
 
 def _silence(places: Sequence[Entry]) -> Iterator[Highlight]:

@@ -4,16 +4,17 @@ from rho7.epi.days import to_day
 from rho7.epi.forecast.waves import Wave, long_term_fit
 from rho7.report import words
 from rho7.report.pages.scales import scale_for
-from rho7.report.pages.situation import Situation
+from rho7.report.pages.situation import Entry, Situation
 from rho7.report.pages.tables import Cell, Line, Table
 
-_MOST_WAVES = 250
-"""Each is a fit of its own, so a large dataset's overview has those of its most populous regions."""
+_MOST_WAVES, _WAVES_OF_MORE = 250, 50
+"""Each is a fit of its own, so a larger dataset's overview has those of its most populous regions."""
 
 
 def long_term(situation: Situation) -> Table | None:
     fresh = [entry.region for entry in situation.entries.values() if not entry.stale]
-    chosen = sorted(fresh, key=lambda region: -(region.population or 0))[:_MOST_WAVES]
+    fresh.sort(key=lambda region: -(region.population or 0))
+    chosen = fresh if len(fresh) <= _MOST_WAVES else fresh[:_WAVES_OF_MORE]
     day = to_day(situation.on) if situation.on else None
     waves = [
         (situation.entries[region.id], wave)
@@ -46,8 +47,14 @@ def long_term(situation: Situation) -> Table | None:
     scope = "" if len(chosen) == len(fresh) else " most populous"
     remark = (
         "Where each wave would end if it followed one Gompertz curve and nothing changed. These are "
-        f"scenarios, not forecasts. {len(waves):,} of the {len(chosen):,}{scope} reporting regions have a "
-        "stable fit; a wave that is young or still speeding up has none."
+        "scenarios, not forecasts. A wave that is young or still speeding up has no stable fit: there is one "
+        f"for {len(waves):,} of the {len(chosen):,}{scope} reporting regions."
     )
-    lines = [Line(entry, cells(wave), "") for entry, wave in waves]
+    lines = [Line(entry, cells(wave), caveat(entry, wave)) for entry, wave in waves]
     return Table("long-term", "Long-term predictions", heads, lines, remark=remark)
+
+
+def caveat(entry: Entry, wave: Wave) -> str:
+    """A curve through a long wave hardly notices a new rise at its end, and would pass for an all-clear."""
+    contradicted = entry.trend == "growing" and wave.peak is not None and wave.peak < entry["date"]
+    return "growing again: the curve is probably too low" if contradicted else ""

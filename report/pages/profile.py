@@ -13,6 +13,7 @@ from rho7.report.charts.incidence import incidence, log_incidence
 from rho7.report.charts.model import Chart
 from rho7.report.charts.risk import risk_diagram
 from rho7.report.pages.alerts import Standing, standing_alerts
+from rho7.report.pages.long_term import caveat
 from rho7.report.pages.situation import Entry, Situation
 from rho7.report.pages.tables import INCIDENCE, Table, table
 
@@ -41,6 +42,10 @@ class Profile:
     indicators: dict[str, list[Column]]
     """By topic, for the topics of which anything is known."""
     parts: Table | None
+
+    @property
+    def wave_caveat(self) -> str:
+        return caveat(self.entry, self.wave) if self.wave else ""
 
 
 def profile_of(situation: Situation, id: str) -> Profile:

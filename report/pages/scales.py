@@ -51,7 +51,7 @@ def scale_for(column: str, values: Iterable[float], bands: tuple[float, float] |
     if column == "epg" and bands:
         low, high = bands
         return Scale("h", (low, high, 2.5 * high, 5 * high, 10 * high), inclusive=1)
-    positive = [value for value in values if value > 0]
+    positive = [value for value in values if value > 1e-6]
     quantiles = np.quantile(positive, [0.2, 0.4, 0.6, 0.8, 0.93]).tolist() if positive else []
     edges = {_rounded(quantile) for quantile in quantiles}
     if len(edges) < 4:  # the values lie close together

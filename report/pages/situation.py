@@ -7,20 +7,31 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from rho7.epi.columns import COLUMNS
+from rho7.epi.columns import COLUMNS, Column
 from rho7.epi.days import to_date
 from rho7.epi.errors import Refusal
 from rho7.epi.flags import MEANINGS
 from rho7.epi.rules import GROWTH_RHO7
 from rho7.report import words
+from rho7.report.maps.countries import countries_among
 from rho7.state.datasets import require_clock
 from rho7.state.regions import Region
+from rho7.state.search import index_of
 from rho7.state.tables import Row, View
 
 FALLING_RHO7 = 0.9
+_CONTINENT = 10_000_000
+"""No place of so many people lacks a country's code, unless it is a sum of countries."""
 
 DOUBTS = {"correction", "backlog", "gap", "provisional", "incomplete", "few-cases"}
 """The flags that make a value doubtful; the others say why one is unknown."""
+
+
+_CLEANED = Column("cleaned", "", 2, "ρ7 with flagged days at their expected values", lambda a: a.cleaned.rho7)
+
+
+def _trend(rho7: float) -> str:
+    return "growing" if rho7 > GROWTH_RHO7 else "falling" if rho7 < FALLING_RHO7 else "stable"
 
 
 @dataclass(frozen=True)
@@ -30,7 +41,8 @@ class Entry:
     region: Region
     row: Row
     name: str
-    """With the parent's, if another region has the same."""
+    """With the parent's, where the dataset has several parents."""
+    cleaned_rho7: float | None
 
     def __getitem__(self, column: str) -> Any:
         return self.row[column]
@@ -59,14 +71,10 @@ class Entry:
 
     @property
     def trend(self) -> str | None:
-        """None where ρ7 cannot tell. Counts that were corrected or are still filling may only seem calm."""
-        if self["rho7"] is None or "few-cases" in self["flags"]:
+        """None where ρ7 cannot tell: on few cases, or if the verdict rests on days that are flagged."""
+        if self["rho7"] is None or self.cleaned_rho7 is None or "few-cases" in self["flags"]:
             return None
-        if self["rho7"] > GROWTH_RHO7:
-            return "growing"
-        if {"provisional", "correction"} & set(self["flags"]):
-            return None
-        return "falling" if self["rho7"] < FALLING_RHO7 else "stable"
+        return _trend(self["rho7"]) if _trend(self["rho7"]) == _trend(self.cleaned_rho7) else None
 
     def text(self, column: str) -> str:
         value = self[column]
@@ -84,20 +92,20 @@ class Situation:
         self.view, self.on = view, on
         self.clock = require_clock(view.store, view.dataset)
         self.regions = {region.id: region for region in view.regions(groups=True) if region.days}
+        self._index = index_of(view.store, view.dataset)
         self._parts: dict[str, list[str]] = defaultdict(list)
         for region in self.regions.values():
             self._parts[region.id] += region.members
             self._parts[region.attribute("parent")].append(region.id)
         ids = self.regions if around is None else {*around, *(p for id in around for p in self._parts[id])}
         wanted = [self.regions[id] for id in ids if id in self.regions]
-        namesakes = Counter(region.name for region in self.regions.values())
+        parents = {region.attribute("parent") for region in self.regions.values()} - {None}
         self.entries: dict[str, Entry] = {}
         """Highest EPG first."""
-        for row in view.status(wanted, list(COLUMNS.values()), on):
-            region, name = self.regions[row["region"]], row["name"]
-            if namesakes[name] > 1 and region.attribute("parent"):
-                name = f"{name}, {self.parent_name(region)}"
-            self.entries[region.id] = Entry(region, row, name)
+        for row in view.status(wanted, [*COLUMNS.values(), _CLEANED], on):
+            id, cleaned = row["region"], row.pop(_CLEANED.name)
+            name = self._index.name_of(id) if len(parents) > 1 else row["name"]
+            self.entries[id] = Entry(self.regions[id], row, name, cleaned)
         if not self.entries:
             first = to_date(min((region.first for region in wanted), default=self.clock.newest))
             raise Refusal(f"There is no data by {self.day}. Choose a date from {first} on.")
@@ -126,13 +134,16 @@ class Situation:
 
     @cached_property
     def totals(self) -> list[Entry]:
-        """Groups, and any region that most of the others are parts of; the largest first."""
-        found = [
-            entry
-            for entry in self.entries.values()
-            if entry.region.members or len(self._parts[entry.id]) > max(len(self.regions) / 2, 1)
-        ]
-        return sorted(found, key=lambda entry: -len(self._parts[entry.id]))
+        """Groups, any region that most others are parts of, and continents among countries; largest first."""
+        countries = set(countries_among(list(self.regions.values())))
+
+        def is_total(region: Region) -> bool:
+            unplaced = bool(countries) and region.id not in countries and not region.attribute("parent")
+            has_most = len(self._parts[region.id]) > max(len(self.regions) / 2, 1)
+            return bool(region.members) or has_most or (unplaced and (region.population or 0) > _CONTINENT)
+
+        found = [entry for entry in self.entries.values() if is_total(entry.region)]
+        return sorted(found, key=lambda entry: (-len(self._parts[entry.id]), -(entry["population"] or 0)))
 
     @cached_property
     def total_ids(self) -> set[str]:
@@ -161,7 +172,7 @@ class Situation:
 
     def parent_name(self, region: Region) -> str | None:
         parent: str | None = region.attribute("parent")
-        return self.regions[parent].name if parent in self.regions else parent
+        return parent and self._index.name_of(parent)
 
 
 def sources(entries: Iterable[Entry]) -> list[str]:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
+from functools import cache
 from typing import NamedTuple
 
 from rho7.epi.columns import COLUMNS
@@ -44,7 +46,8 @@ class Layout:
     title: str
     columns: str
     """Names from COLUMNS. Those with a * are shaded, and the first of them sorts the table."""
-    dated_by: tuple[str, ...] = ()
+    signals: tuple[str, ...] = ()
+    """Those of its columns that have report days of their own."""
 
 
 INCIDENCE = Layout(
@@ -57,7 +60,7 @@ _LAYOUTS = (
         "Mortality",
         "deaths_14_rate* deaths_7_per_million total_deaths_rate* total_deaths cfr_percent* "
         "current_cfr_percent estimated_a14 epg_est*",
-        ("deaths_date",),
+        ("deaths",),
     ),
     Layout(
         "care",
@@ -65,21 +68,23 @@ _LAYOUTS = (
         "icu icu_rate* icu_change_percent* icu_peak_percent icu_beds_percent hospital hospital_rate* "
         "hospital_change_percent* hospital_peak_percent hospital_beds_percent admissions_7_rate* "
         "icu_admissions_7_rate",
-        ("icu_date", "hospital_date"),
+        ("icu", "hospital"),
     ),
     Layout(
         "vaccination",
         "Vaccination",
         "doses_per_100* vaccination_band vaccinated_percent* fully_vaccinated_percent* doses",
-        ("doses_date", "vaccinated_date", "fully_vaccinated_date"),
+        ("doses", "vaccinated", "fully_vaccinated"),
     ),
-    Layout("time", "Time indicators", "days_since_50_cases* days_1_to_10* days_10_to_100*"),
 )
+_TIME = Layout("time", "Time indicators", "days_since_50_cases* days_1_to_10* days_10_to_100*")
 
 
 def tables(situation: Situation) -> list[Table]:
     entries = list(situation.entries.values())
-    return [made for layout in _LAYOUTS if (made := table(layout, situation, entries))]
+    # They time an outbreak's onset, and say nothing about years of seasonal admissions or rates.
+    layouts = (*_LAYOUTS, _TIME) if situation.counted == "cases" else _LAYOUTS
+    return [made for layout in layouts if (made := table(layout, situation, entries))]
 
 
 def table(layout: Layout, situation: Situation, entries: Sequence[Entry]) -> Table | None:
@@ -88,7 +93,8 @@ def table(layout: Layout, situation: Situation, entries: Sequence[Entry]) -> Tab
     wanted.pop(f"{situation.counted}_7_rate", None)
     names = [name for name in wanted if any(entry[name] is not None for entry in entries)]
     if layout is not INCIDENCE:
-        entries = [e for e in entries if any(e[name] is not None for name in (*names, *layout.dated_by))]
+        evidence = [*names, *(f"{signal}_date" for signal in layout.signals)]
+        entries = [entry for entry in entries if any(entry[name] is not None for name in evidence)]
     if not entries or not (names or layout is INCIDENCE):
         return None
     scales = {
@@ -102,8 +108,8 @@ def table(layout: Layout, situation: Situation, entries: Sequence[Entry]) -> Tab
 
     def cell(entry: Entry, name: str) -> Cell:
         value, text = entry[name], entry.text(name)
-        if value is None:
-            return Cell(text)
+        if value is None or (name == "cases" and entry.stale):
+            return Cell(words.UNKNOWN)
         if name == "risk":
             return Cell(text, f"risk {value}", RISKS.index(value))
         if name == "vaccination_band":
@@ -114,25 +120,36 @@ def table(layout: Layout, situation: Situation, entries: Sequence[Entry]) -> Tab
             )
         return Cell(text, scales[name].shade(value) if name in scales else "")
 
-    lines = [Line(e, [cell(e, name) for name in names], _note(e, layout, names, situation)) for e in entries]
+    lines = [Line(e, [cell(e, name) for name in names], _note(e, layout, situation)) for e in entries]
     heads = [(COLUMNS[name].title, COLUMNS[name].meaning) for name in names]
     return Table(layout.id, layout.title, heads, lines, names.index(first) if first else -1)
 
 
-def _note(entry: Entry, layout: Layout, names: Sequence[str], situation: Situation) -> str:
+def _note(entry: Entry, layout: Layout, situation: Situation) -> str:
     """Why a row is blank or doubtful, and its date if that is not the report's."""
-    if dates := [entry[name] for name in layout.dated_by if entry[name]]:
-        if all(entry[name] is None for name in names):
-            return f"no data since {words.day(max(dates))}"
-        span = " to ".join(map(words.day, sorted({min(dates), max(dates)})))
-        return "" if min(dates) >= situation.data_until else f"as of {span}"
+
+    def day(when: date) -> str:
+        return words.day(when, year=when.year != situation.day.year)
+
+    if layout.signals:
+        dates = {signal: entry[f"{signal}_date"] for signal in layout.signals if entry[f"{signal}_date"]}
+        stopped = [signal for signal in dates if all(entry[name] is None for name in _values_of(signal))]
+        notes = [f"{COLUMNS[signal].title}: no data since {day(dates.pop(signal))}" for signal in stopped]
+        if dates and min(dates.values()) < situation.data_until:
+            notes.append("as of " + " to ".join(map(day, sorted({min(dates.values()), max(dates.values())}))))
+        return "; ".join(notes)
     if entry.stale:
         return f"no data since {words.day(entry.last_report)}"
     if layout is not INCIDENCE:
         return ""
     notes = entry.remarks
-    if entry["date"] != situation.data_until:
-        notes.append(f"as of {words.day(entry['date'], year=False)}")
+    if entry["date"] < situation.data_until:
+        notes.append(f"as of {day(entry['date'])}")
     if entry.region.counted != situation.counted:
         notes.append(f"counts {words.counted(entry.region.counted)}")
     return ", ".join(notes)
+
+
+@cache
+def _values_of(signal: str) -> list[str]:
+    return [name for name, column in COLUMNS.items() if column.signal == signal and not column.label]

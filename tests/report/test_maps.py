@@ -1,0 +1,112 @@
+import json
+import re
+
+import numpy as np
+import pytest
+
+from rho7.epi.errors import Refusal
+from rho7.epi.method import BUILT_IN_GROUPS
+from rho7.report.maps.geojson import read_outlines
+from rho7.report.maps.sheets import WIDTH, sheets_for
+from rho7.state.regions import Region
+
+EUROPE = BUILT_IN_GROUPS["EU+EFTA+UK"]
+
+
+def region(id, **attributes):
+    return Region(id, attributes={name: (0, 0, value) for name, value in attributes.items()})
+
+
+def start_of(path):
+    return np.array(re.match(r"M(-?\d+) ?(-?\d+)", path).groups(), float)
+
+
+def squares(tmp_path, *properties, size=1):
+    def square(x):
+        return [[[x, 40], [x + size, 40], [x + size, 41], [x, 41], [x, 40]]]
+
+    features = [
+        {"type": "Feature", "properties": own, "geometry": {"type": "Polygon", "coordinates": square(x)}}
+        for x, own in enumerate(properties)
+    ]
+    path = tmp_path / "regions.geojson"
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path
+
+
+def west_edges(path, regions):
+    return {id: outline[0][0, 0] for id, outline in read_outlines(path, regions)[0].items()}
+
+
+def test_european_countries_get_a_map_of_europe_with_the_smallest_on_top():
+    (sheet,) = sheets_for([region(id) for id in EUROPE], None)
+    assert sheet.name == "Europe"
+    assert set(sheet.shapes) == set(EUROPE)
+    assert set(list(sheet.shapes)[-3:]) == {"LI", "LU", "MT"}
+    at = {id: start_of(sheet.shapes[id]) for id in ("IS", "MT", "PT", "CY")}
+    assert at["IS"][1] < at["MT"][1]
+    assert at["PT"][0] < at["MT"][0] < at["CY"][0]
+    assert all(0 < x < WIDTH and 0 < y < sheet.height for x, y in at.values())
+
+
+def test_the_world_gets_europe_enlarged_too():
+    world, europe = sheets_for([region(id) for id in (*EUROPE, "US", "NZ", "FJ", "NA", "RU", "XK")], None)
+    assert {"US", "NZ", "FJ", "NA", "RU", "XK", "MT"} <= set(world.shapes)
+    assert not {"US", "NA"} & set(europe.shapes)
+
+
+def test_a_few_countries_get_a_map_of_their_own_area():
+    (sheet,) = sheets_for([region(id) for id in ("BE", "NL", "LU")], None)
+    assert start_of(sheet.shapes["LU"])[1] > sheet.height / 2
+
+
+def test_states_are_not_drawn_as_the_countries_that_share_their_codes():
+    assert sheets_for([region(id) for id in ("CA", "GA", "AL", "DE", "TX", "NY", "FL")], None) == []
+
+
+def test_features_join_by_code_or_name_however_written(tmp_path):
+    path = squares(tmp_path, {"fips": 1001, "n": "x"}, {"fips": 1003, "n": "y"}, {"fips": 9, "n": "DONA ANA"})
+    regions = [
+        region("a", code="01003"),
+        region("b", code="01001"),
+        region("c", name="Doña Ana"),
+        region("d"),
+    ]
+    assert west_edges(path, regions) == {"a": 1, "b": 0, "c": 2}
+
+
+def test_a_property_that_only_numbers_the_features_is_not_taken_for_codes(tmp_path):
+    path = squares(tmp_path, *({"row": n, "name": name} for n, name in enumerate(["C", "A", "B?!x"], 1)))
+    regions = [region("1", name="A"), region("2", name="B"), region("3", name="C")]
+    assert west_edges(path, regions) == {"1": 1, "3": 0}
+
+
+def test_namesakes_are_not_joined_by_name(tmp_path):
+    path = squares(tmp_path, {"name": "Washington"}, {"name": "Essex"})
+    regions = [region("a", name="Washington"), region("b", name="Washington"), region("c", name="Essex")]
+    assert west_edges(path, regions) == {"c": 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (None, "Cannot read"),
+        ("<html>", "not a GeoJSON"),
+        ('{"type": "Topology"}', "not a GeoJSON"),
+        ('{"features": [{"geometry": {"type": "Polygon", "coordinates": [[1, 2]]}}]}', "not a GeoJSON"),
+        ('{"features": [{"geometry": {"type": "Point", "coordinates": [1, 2]}}]}', "no Polygon"),
+    ],
+)
+def test_a_bad_file_is_refused(tmp_path, content, cause):
+    path = tmp_path / "bad.json"
+    if content:
+        path.write_text(content)
+    with pytest.raises(Refusal, match=cause):
+        read_outlines(path, [region("a")])
+
+
+def test_projected_or_unrelated_outlines_are_refused(tmp_path):
+    with pytest.raises(Refusal, match="WGS 84"):
+        read_outlines(squares(tmp_path, {"id": "a"}, size=500_000), [region("a")])
+    with pytest.raises(Refusal, match="such as 'a'"):
+        read_outlines(squares(tmp_path, {"id": "z"}), [region("a")])
