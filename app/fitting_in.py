@@ -44,7 +44,7 @@ def fit_in(
     _check_diseases(readings, stored)
 
     tables = [reading.facts for reading in readings if reading.facts]
-    given = [_with_facts(reading.histories, tables) for reading in readings]
+    given = [_with_facts(reading.histories, tables, stored) for reading in readings]
     wholes: dict[tuple[str, str], _Whole] = {}
     for history in (history for own in given for history in own):
         key = history.dataset, history.region
@@ -95,18 +95,24 @@ def _fitted(history: History, whole: _Whole, disease: str | None, methods: Metho
     return replace(history, source=credit, label=history.label if as_read else label_of(disease, main))
 
 
-def _with_facts(histories: list[History], tables: list[list[Facts]]) -> list[History]:
+def _with_facts(
+    histories: list[History], tables: list[list[Facts]], stored: dict[str, dict[str, Region]]
+) -> list[History]:
     if not tables:
         return histories
     places = {h.region: Place(h.region, h.name, h.parent, h.code) for h in histories}
     found = find_facts(list(places.values()), tables)
-    return [_given(h, found[h.region], set(h.values)) if h.region in found else h for h in histories]
+    return [
+        _given(h, found[h.region], stored[h.dataset].get(h.region)) if h.region in found else h
+        for h in histories
+    ]
 
 
-def _given(history: History, facts: Facts, signals: set[str] | frozenset[str]) -> History:
+def _given(history: History, facts: Facts, stored: Region | None) -> History:
     """A count of beds holds until the next, so it is set on the first day."""
-    population = facts.population or history.population
-    from_rate = facts.beds_per_1000 and population and round(facts.beds_per_1000 * population / 1000)
+    population, before = facts.population or history.population, _whole_of(stored)
+    people, signals = population or before.population, before.signals | history.values.keys()
+    from_rate = facts.beds_per_1000 and people and round(facts.beds_per_1000 * people / 1000)
     values = dict(history.values)
     for patients, beds, count in (
         ("hospital", "beds", facts.beds or from_rate),
@@ -123,10 +129,8 @@ def _facts_alone(store: Store, dataset: str, readings: Sequence[Reading]) -> lis
     places = [Place(id, *map(region.attribute, Place._fields[1:])) for id, region in regions.items()]
     histories = []
     for id, facts in find_facts(places, (reading.facts for reading in readings)).items():
-        bare = History(
-            dataset, id, np.array([regions[id].first], np.int32), population=regions[id].population
-        )
-        history = _given(bare, facts, signal_names(regions[id].signals))
+        bare = History(dataset, id, np.array([regions[id].first], np.int32))
+        history = _given(bare, facts, regions[id])
         histories.append(history if history.values else history.select(slice(0)))
     if not histories:
         theirs = listed((facts.place.id for reading in readings for facts in reading.facts), 4)
@@ -156,8 +160,8 @@ def _warnings(histories: Sequence[History], wholes: dict[tuple[str, str], _Whole
         flag = "" if dataset == "default" else f" --dataset {dataset}"
         yield (
             f"No population for {counted(len(names), 'region')}, so no incidence, EPG or risk: "
-            f"{listed(sorted(names.values(), key=_unknown_last))}. Add a table of region and population with: "
-            f"rho7 ingest --population FILE{flag}"
+            f"{listed(sorted(names.values(), key=_unknown_last))}. "
+            f"Add a table of region and population with: rho7 ingest --population FILE{flag}"
         )
     if outnumbered:
         yield f"Far more cases than people in {listed(outnumbered.values())}. Check both figures."

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
+from msgspec import structs
 
 from rho7.epi.errors import Refusal
 from rho7.epi.method import Methods
@@ -20,6 +21,7 @@ from rho7.state.changes import Change, find_changes
 from rho7.state.store import Store
 from rho7.streams.feeds import Reading, ReadOptions, read_source
 from rho7.streams.feeds.formats import WHERE, Format
+from rho7.streams.feeds.words import counted
 from rho7.streams.history import History
 from rho7.streams.limits import today
 from rho7.streams.packing import pack
@@ -27,6 +29,7 @@ from rho7.streams.packing import pack
 if TYPE_CHECKING:
     from rho7.pipeline import Pipeline
 
+_T = TypeVar("_T")
 _DATAPOINTS_PER_STEP = 250_000
 
 
@@ -49,7 +52,14 @@ class Load:
 
 
 def own_formats(settings: Settings) -> dict[str, Format]:
-    return settings.table("formats", dict[str, Format], {})
+    return named_tables(settings, "formats", Format)
+
+
+def named_tables(settings: Settings, name: str, kind: type[_T]) -> dict[str, _T]:
+    """The `[name.NAME]` tables, converted one by one so that a mistake is reported with its NAME."""
+    tables = {f"{name}.{own}": table for own, table in settings.table(name, dict[str, Any], {}).items()}
+    each = structs.replace(settings, tables=tables)
+    return {key.partition(".")[2]: each.table(key, kind, table) for key, table in tables.items()}
 
 
 def read_tables(sources: Sequence[str], options: ReadOptions) -> list[Reading]:
@@ -99,8 +109,8 @@ def _overwriting(reading: Reading, changes: Sequence[Change]) -> str | None:
     if not count:
         return None
     return (
-        f"{reading.source} replaces {count:,} datapoints from {', '.join(sorted(credits))}. If it counts "
-        "something else, load the earlier source again, and this one with --dataset NAME."
+        f"{reading.source} replaces {counted(count, 'datapoint')} from {', '.join(sorted(credits))}. "
+        "If it counts something else, load the earlier source again, and this one with --dataset NAME."
     )
 
 

@@ -12,7 +12,7 @@ from redis import RedisError
 from rho7.background import in_background
 from rho7.epi.errors import Refusal
 from rho7.epi.method import Methods
-from rho7.loading import own_formats, plan_load, read_tables
+from rho7.loading import named_tables, own_formats, plan_load, read_tables
 from rho7.settings import Settings
 from rho7.state.feeds import FeedState, forget_other_feeds, read_feed_states, write_feed_state
 from rho7.state.store import Store
@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 
 async def poll_feeds(settings: Settings, store: Store, publish: Publish, stop: asyncio.Event) -> None:
     """Poll each feed at its own pace until `stop` is set. Without feeds, return at once."""
-    feeds, formats = settings.table("feeds", dict[str, Feed], {}), own_formats(settings)
+    feeds, formats = named_tables(settings, "feeds", Feed), own_formats(settings)
     await asyncio.to_thread(forget_other_feeds, store, feeds)
     states = await asyncio.to_thread(read_feed_states, store)
     pollers = [

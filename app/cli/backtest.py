@@ -9,7 +9,7 @@ import typer
 
 from rho7.backtesting import view_of
 from rho7.cli.hubverse import STDOUT, Out, Submission, Target, write_hubverse
-from rho7.cli.ingest import _pairs
+from rho7.cli.ingest import pairs
 from rho7.cli.load_summary import show_warnings
 from rho7.cli.options import Dataset, Format, OutputFormat, date_option
 from rho7.cli.output import Shown, note, print_rows, progress
@@ -72,8 +72,8 @@ def backtest(
         raise Refusal(f"--from {first} is after --to {last}. Swap them.")
     settings = load_settings()
     options = ReadOptions(
-        mapping={field.lower(): title for field, title in _pairs("--map", mapping).items()},
-        pick=_pairs("--pick", pick),
+        mapping={field.lower(): title for field, title in pairs("--map", mapping).items()},
+        pick=pairs("--pick", pick),
         region=region,
         formats=own_formats(settings),
     )

@@ -110,8 +110,8 @@ def ingest(
     settings = load_settings()
     options = ReadOptions(
         dataset=dataset,
-        mapping={field.lower(): title for field, title in _pairs("--map", mapping).items()},
-        pick=_pairs("--pick", pick),
+        mapping={field.lower(): title for field, title in pairs("--map", mapping).items()},
+        pick=pairs("--pick", pick),
         sum=sum or (),
         region=region,
         country=country,
@@ -140,16 +140,16 @@ def ingest(
         note("Published to Kafka. The workers store it as they get to it.")
 
 
-def _pairs(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
-    pairs: dict[str, str] = {}
+def pairs(flag: str, texts: Sequence[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
     for text in texts or ():
         key, equals, value = (part.strip() for part in text.partition("="))
         if not key or not equals:
             example = "date=fecha" if flag == "--map" else "age=total"
             raise Refusal(f"{flag} takes two names joined by =, such as {flag} {example}, not '{text}'.")
-        if pairs.setdefault(key, value) != value:
+        if found.setdefault(key, value) != value:
             raise Refusal(f"{flag} names {key} twice. Give it once.")
-    return pairs
+    return found
 
 
 def _read(

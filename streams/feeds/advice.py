@@ -6,18 +6,21 @@ from collections import Counter
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from rho7.epi.arrays import Ints
 from rho7.epi.errors import Refusal
+from rho7.epi.signals import TOTAL_OF
 from rho7.streams.feeds.dates import is_date
 from rho7.streams.feeds.formats import ACROSS, PLAIN
-from rho7.streams.feeds.layouts import Header, Layout, lay
+from rho7.streams.feeds.layouts import Header, lay
+from rho7.streams.feeds.numbers import is_number
 from rho7.streams.feeds.options import ReadOptions
 from rho7.streams.feeds.recognition import adjusted
 from rho7.streams.feeds.sheets import Sheet
-from rho7.streams.feeds.words import fold, is_total, listed, quoted, slug
+from rho7.streams.feeds.words import fold, listed, quoted, slug
 
 _HINTS = {  # parts of titles, in the languages of many surveillance files; the likelier first
-    "date": "date fecha datum jour data dato dia day week semaine semana woche time",
+    "date": "date fecha datum jour data dato dia day time",
+    "year": "year jahr annee anno ano any jaar ar",
+    "week": "week semaine semana settimana woche vecko kw uke",
     "region": "region state provin county canton district prefect depart dep reg land estado area municip "
     "gemeente kommun location country pais name",
     "population": "populat poblac bevolk bevoelk einwohner inhabit pop",
@@ -27,9 +30,8 @@ _HINTS = {  # parts of titles, in the languages of many surveillance files; the 
     "hospital": "hosp",
     "cases": "case caso casi fall faelle confirm conf positi infect report cas",
 }
-_MOST_STRATA = 25
-_CUMULATIVE = re.compile("cum|total|gesamt|sum")
-_NOT_A_COUNT = re.compile("per|rate|100|avg|smooth|pct|taux|inzid")
+_CUMULATIVE = re.compile("[ck]um|total|gesamt|sum")
+_NOT_A_COUNT = re.compile(r"rate|100|avg|smooth|pct|taux|inzid|code|id$|\b(per|age\d*|sexe?|geo|lat|long?)\b")
 
 
 def unknown_layout(sheet: Sheet, options: ReadOptions) -> Refusal:
@@ -48,7 +50,7 @@ def unknown_layout(sheet: Sheet, options: ReadOptions) -> Refusal:
     found = f"Its columns are: {listed((quoted(title) for title in titles if title), 40)}."
     for title in (*options.mapping.values(), *options.pick, *options.sum):
         if title not in ("", ACROSS) and not header.has(title):
-            near = "".join(f" Did you mean {quoted(t)}?" for t in get_close_matches(title, titles, 1))
+            near = "".join(f" Did you mean {quoted(t)}?" for t in get_close_matches(title, titles, 1, 0.45))
             return Refusal(f"it has no column {quoted(title)}.{near} {found}")
     if options.table:
         return Refusal(f"it is no known table. {found} Name two of them region and population.")
@@ -67,37 +69,6 @@ def unknown_layout(sheet: Sheet, options: ReadOptions) -> Refusal:
     )
 
 
-def unsummed_rows(sheet: Sheet, layout: Layout, rows: Ints, others: Ints) -> Refusal:
-    """For rows that each share a region and date with one of `others`: the columns that tell them apart."""
-    body = sheet.body(layout.header.row, layout.unused or layout.used)
-    parting = {}
-    for position in layout.unused:
-        column = body.columns[position]
-        texts = sorted(set(column.take(rows).texts))
-        differs = (column.codes[rows] != column.codes[others]).any()
-        if differs and (len(texts) <= _MOST_STRATA or not all(map(_is_number, filter(None, texts)))):
-            parting[layout.header.titles[position]] = texts
-    # Columns of other counts differ as well, but hold numbers.
-    parting = {
-        t: texts for t, texts in parting.items() if not all(map(_is_number, filter(None, texts)))
-    } or parting
-    problem = (
-        f"{len(rows):,} rows share their region and date with another, and differ in their values "
-        f"({sheet.unit}s {body.lines[rows[0]]} and {body.lines[others[0]]})."
-    )
-    if not parting:
-        return Refusal(f"{problem} Keep one row for each region and date.")
-    described = "; ".join(f"{quoted(title)} ({listed(texts, 6)})" for title, texts in parting.items())
-    title, texts = next(iter(parting.items()))
-    value = next(filter(is_total, texts), texts[0])
-    return Refusal(
-        f"{problem} They differ in {described}.\n"
-        f"  To add them up:       {' '.join(f'--sum {shlex.quote(title)}' for title in parting)}\n"
-        f"  To read only some:    --pick {shlex.quote(f'{title}={value}')}\n"
-        f"  If they are diseases: --map {shlex.quote(f'disease={title}')}"
-    )
-
-
 def _likely_header(rows: Sequence[Sequence[str]]) -> int:
     """The first row that is about as full as most."""
     filled = [sum(map(bool, row)) for row in rows]
@@ -105,12 +76,8 @@ def _likely_header(rows: Sequence[Sequence[str]]) -> int:
     return next(index for index, count in enumerate(filled) if count >= usual)
 
 
-def _is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?[\d.,]+", text))
-
-
 def _is_data(row: Sequence[str]) -> bool:
-    return any(map(is_date, row)) and any(map(_is_number, row))
+    return any(map(is_date, row)) and any(map(is_number, row))
 
 
 def _is_wide(titles: Sequence[str]) -> bool:
@@ -120,43 +87,52 @@ def _is_wide(titles: Sequence[str]) -> bool:
 def _flags(
     titles: Sequence[str], rows: Sequence[Sequence[str]], known: dict[str, str], lacks: list[str]
 ) -> list[str]:
-    cells = {title: [row[p] for row in rows if row[p]] for p, title in enumerate(titles) if title}
-    free = {title: own for title, own in cells.items() if title not in known.values() and not is_date(title)}
-    dates = [title for title, own in free.items() if own and 2 * sum(map(is_date, own)) > len(own)]
-    numbers = [t for t, own in free.items() if t not in dates and 2 * sum(map(_is_number, own)) >= len(own)]
-    texts = [title for title in free if title not in dates and title not in numbers]
+    free = {t: {row[p] for row in rows} - {""} for p, t in enumerate(titles) if t and t not in known.values()}
+    free = {title: cells for title, cells in free.items() if not is_date(title)}
+    guess = _guess_date(free) if "date" in lacks and not _is_wide(titles) else {}
+    free = {title: cells for title, cells in free.items() if title not in guess.values()}
+    numbers = [title for title, cells in free.items() if 2 * sum(map(is_number, cells)) >= len(cells)]
+    texts = [title for title, cells in free.items() if title not in numbers and not any(map(is_date, cells))]
 
-    guess = {}
-    if "date" in lacks and not _is_wide(titles):
-        guess["date"] = (
-            _hinted("date", dates) or next(iter(dates), None) or _hinted("date", list(free)) or "COLUMN"
-        )
-    if "region" in lacks and (
-        title := _hinted("region", texts) or _hinted("region", numbers) or next(iter(texts), None)
-    ):
-        guess["region"] = title
-    if _is_wide(titles):
-        guess["cases"] = ACROSS
-    elif "values" in lacks:
-        guess |= _guess_values([title for title in numbers if title not in guess.values()])
+    if "region" in lacks:
+        texts.sort(key=lambda title: bool(_NOT_A_COUNT.search(slug(title))))  # a name before its code
+        if title := _hinted("region", texts) or _hinted("region", numbers) or next(iter(texts), None):
+            guess["region"] = title
+    national = "region" in lacks and "region" not in guess
+    if "values" in lacks:
+        counts = [t for t in numbers if t not in guess.values() and not _NOT_A_COUNT.search(slug(t))]
+        counts.sort(key=lambda title: len(free[title]) <= 1)
+        values = {} if _is_wide(titles) else _guess_values(counts)
+        if values.keys() <= {"population"}:
+            wide = _is_wide(titles) or (national and len(counts) > 2)
+            values["cases"] = ACROSS if wide else next(iter(counts or numbers), "COLUMN")
+            national &= not wide or _is_wide(titles)
+        guess |= values
 
     mapping = {field: title for field, title in (known | guess).items() if fold(field) != fold(title)}
     flags = [f"--map {shlex.quote(f'{field}={title}')}" for field, title in mapping.items()]
-    national = "region" in lacks and "region" not in guess
     return [*flags, "--region NAME"] if national else flags
 
 
-def _guess_values(numbers: list[str]) -> dict[str, str]:
-    guess: dict[str, str] = {}
-    counts = [title for title in numbers if not _NOT_A_COUNT.search(fold(title))]
+def _guess_date(columns: dict[str, set[str]]) -> dict[str, str]:
+    """The column with the most dates: another may hold the day of the export."""
+    dates = {title: sum(map(is_date, cells)) for title, cells in columns.items()}
+    if titles := [title for title, count in dates.items() if 2 * count > len(columns[title])]:
+        return {"date": max(titles, key=dates.__getitem__)}
+    year, week = _hinted("year", list(columns)), _hinted("week", list(columns)[::-1])
+    if year and week and year != week and not any(len(cell) > 4 for cell in columns[week]):
+        return {"year": year, "week": week}
+    return {"week": week} if week else {"date": _hinted("date", list(columns)) or "COLUMN"}
+
+
+def _guess_values(counts: list[str]) -> dict[str, str]:
+    """Takes the titles that it uses out of `counts`. New counts are preferred to totals."""
+    guess = {}
     counts.sort(key=lambda title: bool(_CUMULATIVE.search(fold(title))))
-    for field in list(_HINTS)[2:]:
+    for field in ("population", "deaths", "icu", "admissions", "hospital", "cases"):
         if title := _hinted(field, counts):
             counts.remove(title)
-            cumulative = field in ("cases", "deaths") and _CUMULATIVE.search(fold(title))
-            guess[f"total_{field}" if cumulative else field] = title
-    if guess.keys() <= {"population"}:
-        guess["cases"] = (counts or numbers or ["COLUMN"])[-1]
+            guess[TOTAL_OF.get(field, field) if _CUMULATIVE.search(fold(title)) else field] = title
     return guess
 
 

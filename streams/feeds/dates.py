@@ -39,14 +39,20 @@ _SPREADSHEET_EPOCH = to_day(date(1899, 12, 30))
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
 
 
-def read_days(texts: Sequence[str], order: DateOrder | None = None, usual: DateOrder | None = None) -> Ints:
+def read_days(
+    texts: Sequence[str],
+    order: DateOrder | None = None,
+    usual: DateOrder | None = None,
+    *,
+    weeks: bool = False,
+) -> Ints:
     """The day of each text, or NO_DAY. An ISO week is dated by its Sunday, and a time is ignored.
 
     `order` is the user's word. `usual` is the format's, which counts only if the dates allow it.
     """
     cleaned = [_TIME.sub("", text).strip(" '") for text in texts]
-    # 2020-07 is a week only in a column that goes past 12.
-    weeks = (
+    # 2020-07 may be a month, unless the column's title says `weeks` or it goes past 12.
+    weeks = weeks or (
         sum(int(m[2]) > 12 for text in cleaned if (m := _YEAR_AND_NUMBER.fullmatch(text))) > len(texts) / 10
     )
     readings = [_readings(text, weeks) for text in cleaned]

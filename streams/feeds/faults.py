@@ -17,14 +17,20 @@ class Faults:
         self.lines, self.unit = lines, unit
         self._cause = np.zeros(len(lines), np.uint8)
         self._causes: list[Callable[[int], str]] = []
+        self._usual = 0
 
     @property
     def rows(self) -> Bools:
         return self._cause > 0
 
-    def add(self, rows: Bools | Ints, cause: Callable[[int], str]) -> None:
-        """A row keeps its first cause. It is put into words only if it is reported."""
+    def add(self, rows: Bools | Ints, cause: Callable[[int], str], *, usual: bool = False) -> None:
+        """A row keeps its first cause, which is put into words only if it is reported.
+
+        A `usual` fault is no sign of a misread file, so up to half of the rows may have it.
+        """
         self._causes.append(cause)
+        if usual:
+            self._usual += int(np.count_nonzero(self._cause[rows] == 0))
         self._cause[rows] = np.where(self._cause[rows], self._cause[rows], len(self._causes))
 
     def count(self) -> int:
@@ -43,8 +49,8 @@ class Faults:
         return count > max(_FEW_ROWS, _FEW_SHARE * len(self.lines)) or 2 * count > len(self.lines)
 
     def check(self, *, strict: bool) -> None:
-        bad = np.count_nonzero(self._cause)
-        if bad and (strict or self.are_many(int(bad))):
+        bad = int(np.count_nonzero(self._cause))
+        if bad and (strict or self.are_many(bad - self._usual) or 2 * bad > len(self.lines)):
             why = "--strict allows none" if strict else "that is too many to skip"
             raise Refusal(
                 f"{self.count():,} of its {len(np.unique(self.lines)):,} rows cannot be read, and {why}.\n  "

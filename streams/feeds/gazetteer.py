@@ -10,6 +10,9 @@ import pycountry
 
 from rho7.streams.feeds.words import fold
 
+_NUMBERED_AS_ISO = {"FR", "JP", "TR"}
+"""Elsewhere a country's own numbers differ: Italy's 21 is Bolzano, and IT-21 is Piemonte."""
+
 
 class Entry(NamedTuple):
     id: str
@@ -23,7 +26,7 @@ def find_country(text: str) -> Entry | None:
 
 @lru_cache(maxsize=1024)
 def find_part(country: str, text: str) -> Entry | None:
-    """A state, province or the like. Numbers are not ISO's: Italy's own 21 is Bolzano, IT-21 Piemonte."""
+    """A state, province or the like."""
     key = fold(text)
     return _parts(country).get(key.zfill(2) if key.isdigit() else key)
 
@@ -56,7 +59,9 @@ def _parts(country: str) -> dict[str, Entry]:
     for part in sorted(parts, key=lambda part: (part.parent_code is not None, part.code)):
         name = re.sub(r" \[.*| (Sheng|Shi|Zizhiqu)$", "", part.name)
         suffix = part.code[3:]
-        names.setdefault(part.code, []).extend([name, part.code, *([] if suffix.isdigit() else [suffix])])
+        names.setdefault(part.code, []).extend(
+            [name, part.code, *([] if suffix.isdigit() and country not in _NUMBERED_AS_ISO else [suffix])]
+        )
     return _index(names)
 
 

@@ -1,12 +1,12 @@
 """From a file's rows to one row for each series and day, in that order. Nothing is counted twice."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
 from rho7.epi.arrays import Bools, Floats, Ints
 from rho7.epi.errors import Refusal
-from rho7.streams.feeds.faults import Faults
 from rho7.streams.feeds.rows import Rows
 from rho7.streams.feeds.sheets import Column, combine
 from rho7.streams.feeds.words import counted, is_total, quoted
@@ -25,13 +25,20 @@ def runs_of(keys: Ints) -> Ints:
     return np.flatnonzero(np.diff(keys, prepend=keys[:1] - 1))
 
 
-def merge_repeats(
-    rows: Rows, strata: Mapping[str, Column], faults: Faults, explain: Callable[[Ints, Ints], Refusal]
-) -> tuple[Rows, Ints, int]:
-    """One row for each series, day and stratum; the index that each had; and how many were copies.
+class Merged(NamedTuple):
+    rows: Rows
+    kept: Ints
+    """Where each of them was before."""
+    repeats: Ints
+    """The rows that gave a value which another row gave too, or contradicted."""
+    twins: Ints
+    """For each of those, that other row."""
+    clashing: Bools
+    """For each of those, whether the rows contradict each other. Their day is then left unknown."""
 
-    Rows that contradict each other are faults. If they are many, `explain` gets them in pairs.
-    """
+
+def merge_repeats(rows: Rows, strata: Mapping[str, Column]) -> Merged:
+    """One row for each series, day and stratum. Rows that fill each other's blanks are no repeats."""
     stratum, distinct = combine(map(_folded, strata.values()), len(rows.days))
     index = np.flatnonzero(rows.series >= 0)
     keys = cells_of(rows)[index]
@@ -40,32 +47,26 @@ def merge_repeats(
     order = np.argsort(keys, kind="stable")
     index, starts = index[order], runs_of(keys[order])
     if len(starts) == len(index):
-        return rows.take(index), index, 0
+        return Merged(rows.take(index), index, index[:0], index[:0], np.empty(0, bool))
 
-    merged, given = {}, np.zeros(len(starts), np.int64)
-    clash = np.zeros(len(starts), bool)
-    for field, values in rows.values.items():
-        merged[field] = np.fmax.reduceat(values[index], starts)
+    merged = {}
+    repeated, clash = np.zeros((2, len(starts)), bool)
+    for field, column in rows.values.items():
+        values = column[index]
+        merged[field] = np.fmax.reduceat(values, starts)
         if field != "population" or len(rows.values) == 1:
-            clash |= np.fmin.reduceat(values[index], starts) < merged[field]
-            given = np.maximum(given, np.add.reduceat(~np.isnan(values[index]), starts, dtype=np.int64))
-    run = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(index)))
-    other = np.empty(len(rows.days), np.int64)
-    other[index] = index[starts][run]
-    other[index[starts[clash]]] = index[starts[clash] + 1]
-    clashing = index[clash[run]]
-    if faults.are_many(len(clashing)):
-        raise explain(clashing, other[clashing])
-    faults.add(
-        clashing,
-        lambda row: f"{faults.unit} {faults.lines[other[row]]} differs for the same region and date",
-    )
+            clash |= np.fmin.reduceat(values, starts) < merged[field]
+            repeated |= np.add.reduceat(~np.isnan(values), starts, dtype=np.int64) > 1
     first = index[starts]
-    values_ = {field: np.where(clash, np.nan, values) for field, values in merged.items()}
-    return (
-        Rows(rows.known, rows.series[first], rows.days[first], values_),
+    run = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(index)))
+    later = repeated[run] & (index != first[run])
+    settled = {field: np.where(clash, np.nan, values) for field, values in merged.items()}
+    return Merged(
+        Rows(rows.known, rows.series[first], rows.days[first], settled),
         first,
-        int((given[~clash] - 1).clip(0).sum()),
+        index[later],
+        first[run][later],
+        clash[run][later],
     )
 
 
@@ -77,7 +78,7 @@ def _folded(column: Column) -> Column:
 def sum_strata(rows: Rows, strata: Mapping[str, Column], warnings: list[str]) -> Rows:
     """Add up each day's strata, or take the rows that are their totals. A blank makes the sum unknown."""
     if "rate" in rows.values:
-        raise Refusal("rates cannot be summed. Read one group of rows with --pick COLUMN=VALUE.")
+        raise Refusal("rates cannot be summed. Use --pick COLUMN=VALUE, or leave them out with --map rate=")
     starts = runs_of(cells_of(rows))
     totalled = sum((column.where(is_total) for column in strata.values()), np.zeros(len(rows.days), np.int8))
     counts = totalled == np.repeat(

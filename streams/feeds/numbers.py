@@ -73,6 +73,10 @@ def read_numbers(column: Column, title: str, *, whole: bool, decimal: str | None
     return Numbers(values[column.codes], bad[column.codes], warnings)
 
 
+def is_number(text: str) -> bool:
+    return any(spelled.fullmatch(text) for spelled in _SPELLED.values())
+
+
 def _bare(text: str) -> str:
     """Without a spreadsheet's quoting, spaces between thousands, or look-alike signs."""
     text = unicodedata.normalize("NFKC", text).lstrip("'=").strip('"\0')

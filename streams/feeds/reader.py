@@ -5,29 +5,21 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from rho7.epi.arrays import Ints
-from rho7.epi.days import to_day
 from rho7.epi.errors import Refusal
-from rho7.streams.feeds.advice import unknown_layout, unsummed_rows
+from rho7.streams.feeds.advice import unknown_layout
 from rho7.streams.feeds.assembly import dataset_names, facts_in, histories_in, join
-from rho7.streams.feeds.completion import complete
 from rho7.streams.feeds.doubts import doubts_about
-from rho7.streams.feeds.faults import Faults
 from rho7.streams.feeds.fetching import Fetched, fetch, shown
-from rho7.streams.feeds.formats import WHERE
 from rho7.streams.feeds.layouts import Layout
-from rho7.streams.feeds.merging import merge_repeats, sum_strata
 from rho7.streams.feeds.options import ReadOptions
 from rho7.streams.feeds.reading import Reading
 from rho7.streams.feeds.recognition import recognise
 from rho7.streams.feeds.records import Frame
-from rho7.streams.feeds.rows import Checker, Rows
-from rho7.streams.feeds.selection import Selection, select
+from rho7.streams.feeds.rows import Rows
 from rho7.streams.feeds.sheets import Sheet
+from rho7.streams.feeds.stages import read_sheet
 from rho7.streams.feeds.unpacking import sheets_in
-from rho7.streams.feeds.words import counted, fold, listed, quoted
+from rho7.streams.feeds.words import fold, listed, quoted
 from rho7.streams.history import History
 
 if TYPE_CHECKING:
@@ -64,9 +56,16 @@ def naming(source: str) -> Iterator[None]:
 def _read(source: str, file_name: str, sheets: Iterable[Sheet], options: ReadOptions) -> Reading:
     reading = Reading(source)
     parts: list[tuple[Layout, Rows]] = []
-    for sheet, layout, where in _recognised(list(sheets), options):
+    every = list(sheets)
+    found = _recognised(every, options)
+    if (
+        not options.sheet and not found[0][1].format.source
+    ):  # a publisher's other sheets are known to be spare
+        unread = [quoted(s.name) for s in every if s not in [sheet for sheet, _, _ in found] and s.top()]
+        reading.warnings += [f"Sheets or files not read: {listed(unread)}."] if unread else []
+    for sheet, layout, where in found:
         try:
-            rows = _read_sheet(sheet, layout, f"{file_name} {sheet.name}", options, reading, where)
+            rows = read_sheet(sheet, layout, f"{file_name} {sheet.name}", options, reading, where)
         except Refusal as refusal:
             raise Refusal(f"{where}{refusal}") from None
         parts.append((layout, rows))
@@ -109,61 +108,3 @@ def _recognised(sheets: list[Sheet], options: ReadOptions) -> list[tuple[Sheet, 
     fullest = max(sheets, key=lambda sheet: sum(bool(cell) for row in sheet.top() for cell in row))
     others = f"\nChoose among {names} with --sheet." if len(sheets) > 1 else ""
     raise Refusal(f"{where(fullest)}{unknown_layout(fullest, options)}{others}")
-
-
-def _read_sheet(
-    sheet: Sheet, layout: Layout, name: str, options: ReadOptions, reading: Reading, where: str
-) -> Rows:
-    """The sheet's rows, one for each series and day. Its counts and warnings are added to `reading`."""
-    body = sheet.body(layout.header.row, layout.used)
-    selection = select(body, layout, options.date_order)
-    lines = body.lines[selection.origin]
-    faults = Faults(lines, sheet.unit)
-    faults.add(np.isin(lines, list(body.broken)), lambda row: body.broken[int(lines[row])])
-    rows = Checker(selection, layout, options, name, faults, reading.warnings).rows()
-    short = np.isin(lines, body.short)
-    valueless = np.logical_and.reduce([np.isnan(values) for values in rows.values.values()])
-    if not layout.across:
-        faults.add(short & valueless, lambda row: "it ends before its values")
-    faults.check(strict=options.strict)
-
-    def explain(some: Ints, others: Ints) -> Refusal:
-        return unsummed_rows(sheet, layout, selection.origin[some], selection.origin[others])
-
-    rows, index, copies = merge_repeats(rows, selection.strata, faults, explain)
-    faults.check(strict=options.strict)
-    if selection.strata:
-        rows = sum_strata(
-            rows, {title: c.take(index) for title, c in selection.strata.items()}, reading.warnings
-        )
-    rows = complete(rows, layout.format)
-    if options.until and layout.format.dated:
-        rows = rows.take(rows.days <= to_day(options.until))
-
-    reading.formats.append(layout.name)
-    reading.rows += selection.rows
-    reading.refused += faults.count()
-    reading.faults += [where + fault for fault in faults.describe()]
-    reading.cut_off |= body.cut_off and bool(body.lines[-1] == lines.max())
-    reading.open_ended |= sheet.open_ended
-    reading.warnings += _remarks(sheet, layout, selection, copies, np.unique(lines[short & ~faults.rows]))
-    return rows
-
-
-def _remarks(
-    sheet: Sheet, layout: Layout, selection: Selection, copies: int, short_lines: Ints
-) -> Iterator[str]:
-    if layout.format.note:
-        yield layout.format.note
-    if layout.name == "plain" and layout.unused:
-        yield f"Columns not read: {listed(quoted(layout.header.titles[p]) for p in layout.unused)}."
-    if copies:
-        yield f"Copies of other rows are counted once: {counted(copies, 'row')}."
-    if len(short_lines):
-        yield f"Cells missing at the end of a row are read as blank, on line {listed(short_lines, 5)}."
-    names = (text for field in WHERE if field in selection.fields for text in selection.fields[field].texts)
-    if sheet.guessed_encoding and (foreign := [name for name in names if not name.isascii()]):
-        yield (
-            f"It is not UTF-8, and is read as {sheet.guessed_encoding}. "
-            f"If {quoted(foreign[0])} looks wrong, name the encoding with --encoding."
-        )

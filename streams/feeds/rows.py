@@ -109,7 +109,8 @@ class Checker:
         diseases = [_disease(format, own.get("disease")) for own in cells]
         known, numbers = _numbered(diseases, places, counts)
         series = numbers[codes]
-        self.faults.add(series < 0, lambda row: _nameless(cells[codes[row]]))
+        # Many files have rows for cases that are not assigned to a region yet.
+        self.faults.add(series < 0, lambda row: _nameless(cells[codes[row]]), usual=True)
         return known, series
 
     def _values(self) -> dict[str, Floats]:

@@ -44,7 +44,8 @@ def select(body: Body, layout: Layout, order: DateOrder | None) -> Selection:
     days: Ints = np.zeros(size, np.int32)
     if layout.when:
         fields["date"] = dates = _date_texts(fields, layout.when, size)
-        days = read_days(dates.texts, order, layout.format.date_order)[dates.codes]
+        weeks = "week" in layout.when or "week" in layout.title("date").lower()
+        days = read_days(dates.texts, order, layout.format.date_order, weeks=weeks)[dates.codes]
     broken = np.isin(body.lines, list(body.broken))
     data = _holds_data(body, layout, fields.get("date"), days, broken)
     if not data.any():

@@ -34,7 +34,7 @@ _TABLES = {
     ".gz",
     "",
 }
-_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError)
+_DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError, ValueError)
 _DEEPEST = 3
 _MOST_MEMBERS = 5000
 
