@@ -115,8 +115,9 @@ class Agents:
         await asyncio.shield(self._failure)
 
     async def work_until(self, stop: asyncio.Event) -> None:
-        """Then empty the outbox. Raises the error of an agent that crashes meanwhile."""
+        """Then finish the work in hand. Raises the error of an agent that crashes meanwhile."""
         await self._unless_failed(stop.wait())
+        await self._unless_failed(self.bus.stop_reading())
         await self.flush()
 
     def trouble(self) -> str | None:

@@ -27,6 +27,9 @@ class Bus(Protocol):
     def processed(self, topic: Topic, events: Sequence[EventT[Any]]) -> None:
         """An agent has committed the effects of these, its next events."""
 
+    async def stop_reading(self) -> None:
+        """Take in nothing more from other processes."""
+
     def trouble(self) -> str | None:
         """Why no messages can come now."""
 
@@ -80,6 +83,9 @@ class ChannelBus:
         self._progress.set()
         self._progress.clear()
 
+    async def stop_reading(self) -> None:
+        """All that comes through a channel is this process's own."""
+
     def trouble(self) -> str | None:
         return None
 
@@ -127,6 +133,9 @@ class KafkaBus:
         stored = self._consumer.offsets.stored
         for event in events:
             stored(event.message.tp, event.message.offset)
+
+    async def stop_reading(self) -> None:
+        await self._consumer.stop_reading()
 
     def trouble(self) -> str | None:
         return self._consumer.trouble()

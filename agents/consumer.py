@@ -7,7 +7,7 @@ saw. This consumer keeps its own account, from the moment that a record is fetch
 
 import asyncio
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from aiokafka.errors import ConsumerStoppedError, KafkaError
@@ -17,6 +17,15 @@ from faust.types import TP
 from mode import ServiceT
 
 from rho7.agents.offsets import Offsets
+
+_STOP_SECONDS, _HANDOVER_SECONDS = 10, 3
+"""What is not stored by then is read again by the next worker."""
+
+
+async def _until(condition: Callable[[], bool], seconds: float) -> None:
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
 
 
 class _ConsumerThread(driver.AIOKafkaConsumerThread):
@@ -40,7 +49,7 @@ class Consumer(driver.Consumer):
 
     def __init__(self, *arguments: Any, **options: Any) -> None:
         self.offsets = Offsets()
-        self._polled_at = time.monotonic()
+        self._polled_at, self._is_reading = time.monotonic(), True
         super().__init__(*arguments, **options)
 
     def trouble(self) -> str | None:
@@ -55,11 +64,27 @@ class Consumer(driver.Consumer):
             self._polled_at = now
         return min(self._polled_at, self.offsets.stalled_since(assignment, now))
 
+    async def stop_reading(self) -> None:
+        """Fetch no more, and let the agents store what has been fetched."""
+        self._is_reading = False
+        await _until(lambda: not self.offsets.any_unstored(self.assignment()), _STOP_SECONDS)
+
+    async def wait_empty(self) -> None:
+        """Before partitions are handed over. Faust would wait for ever, and so hold up the other workers."""
+        await _until(lambda: all(message.acked for message in self.unacked), _HANDOVER_SECONDS)
+        self._clean_unacked_messages()
+        await self.commit()
+
+    def close(self) -> None:
+        """Faust calls this for a rebalance while it stops, and closes the client from the wrong thread."""
+
     def _new_consumer_thread(self) -> _ConsumerThread:
         return _ConsumerThread(self, loop=self.loop, beacon=self.beacon)
 
     async def _getmany(self, active_partitions: set[TP] | None, timeout: float) -> RecordMap:  # noqa: ASYNC109
         records = await super()._getmany(active_partitions, timeout)
+        if not self._is_reading:
+            return {}
         self._polled_at = time.monotonic()
         for tp, some in records.items():
             self.offsets.fetched(tp, (record.offset for record in some))
@@ -68,7 +93,7 @@ class Consumer(driver.Consumer):
     async def _drain_messages(self, fetcher: ServiceT) -> None:
         """Hands on every record. Faust drops what it takes for a repeat, even if no agent saw it."""
         try:
-            while not (self.should_stop or fetcher.should_stop):
+            while self._is_reading and not (self.should_stop or fetcher.should_stop):
                 await asyncio.sleep(0)
                 async for _, message in self.getmany(timeout=1.0):
                     await self.callback(message)

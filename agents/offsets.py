@@ -31,6 +31,9 @@ class Offsets:
         """The offset to commit."""
         return min(self._unstored[partition], default=self._end.get(partition, 0))
 
+    def any_unstored(self, partitions: Iterable[Partition]) -> bool:
+        return any(self._unstored[partition] for partition in partitions)
+
     def stalled_since(self, partitions: Iterable[Partition], now: float) -> float:
         """When a call first saw the longest-waiting message at the head of its partition; else `now`."""
         heads = [(partition, self.safe(partition)) for partition in partitions if self._unstored[partition]]

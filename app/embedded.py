@@ -7,6 +7,7 @@ server holds `gate.lock` meanwhile.
 
 import fcntl
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -22,6 +23,7 @@ from urllib.parse import quote
 from rho7.epi.errors import Refusal
 
 _LONGEST_SOCKET_PATH = 100
+_NEARLY_FULL = 1 << 16
 
 
 @contextmanager
@@ -48,6 +50,18 @@ def embedded_valkey(folder: Path) -> Iterator[str]:
                 fcntl.flock(users, fcntl.LOCK_UN)
 
 
+def last_words(folder: Path) -> str | None:
+    """Why the server has stopped, if it has. On a full disk even its log cannot say."""
+    with suppress(OSError):
+        if shutil.disk_usage(folder).free < _NEARLY_FULL:
+            return "its disk is full"
+        lines = (folder / "valkey.log").read_text(errors="replace").splitlines()
+        warnings = [line.partition(" # ")[2].rstrip(".") for line in lines if " # " in line]
+        causes = [warning for warning in warnings if not warning.startswith(("WARNING", "Warning"))]
+        return "; ".join(dict.fromkeys(causes[-2:])) or None
+    return None
+
+
 @contextmanager
 def _gate(folder: Path) -> Iterator[None]:
     with (folder / "gate.lock").open("a") as gate:
@@ -72,10 +86,8 @@ def _attach(folder: Path) -> Path:
     path = Path((folder / "socket").read_text()) if _is_running(folder) else _start(folder)
     while _send(path, b"PING") != b"+PONG\r\n":  # it may be reading its files for a while
         if not _is_running(folder):
-            log = (folder / "valkey.log").read_text(errors="replace").strip().splitlines()
-            raise Refusal(
-                f"The database in {folder} did not start: {log[-1] if log else 'it gave no reason'}"
-            )
+            cause = last_words(folder) or "it gave no reason"
+            raise Refusal(f"The database in {folder} did not start: {cause}.")
         time.sleep(0.003)
     return path
 

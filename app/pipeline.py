@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Protocol
 
 from rho7.settings import Settings
+from rho7.state.rebuilding import check_none_unfinished
 from rho7.state.store import Store
 from rho7.streams.cluster import Cluster
 from rho7.streams.topics import Outgoing
@@ -55,6 +56,7 @@ async def run_agents(settings: Settings, store: Store, *, service: bool) -> Asyn
     from rho7.agents.app import AGENT_OF, Agents
     from rho7.agents.bus import Bus, ChannelBus, KafkaBus
 
+    await asyncio.to_thread(check_none_unfinished, store)
     with TemporaryDirectory(prefix="rho7-") as scratch:  # Faust wants a folder, and leaves it empty
         bus: Bus
         if cluster := cluster_of(settings):

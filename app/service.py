@@ -69,6 +69,7 @@ class _Service:
                 await self._serve_http(listener, stack)
                 await until_one_ends(self._start_parts(stack), self._stop.wait())
                 await asyncio.gather(self._stop.wait(), *self._parts)
+                log.info("Drained")
             finally:
                 self._begin_to_stop()
                 await asyncio.gather(*self._parts, return_exceptions=True)

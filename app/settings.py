@@ -3,7 +3,7 @@
 import os
 import tomllib
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar, get_origin
+from typing import Annotated, Any, Literal, TypeVar, get_args, get_origin
 
 import msgspec
 from msgspec import Meta, Struct, field
@@ -26,6 +26,8 @@ def _default_data_dir() -> Path:
 class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     data_dir: Path = field(default_factory=_default_data_dir)
     redis_url: str | None = None
+    redis_password: str | None = None
+    redis_ca_file: Path | None = None
     http: str | None = None
     log_format: Literal["text", "json"] = "text"
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -75,6 +77,8 @@ def load_settings() -> Settings:
     named = os.environ.get("RHO7_CONFIG")
     config = Path(named or "rho7.toml")
     given = _read_toml(config) if named or config.exists() else {}
+    if reserved := given.keys() & {"config", "tables"}:
+        raise Refusal(f"{config}: there is no setting `{min(reserved)}`.")
     own = {"config": config if given else None, "tables": {t: given.pop(t) for t in _TABLES if t in given}}
     own["datasets"] = _methods(given.pop("datasets", {}), config)
     settings = _convert(given | _variables(Settings, "RHO7_") | own, Settings, str(config), "RHO7_")
@@ -116,10 +120,17 @@ def _convert(given: object, kind: type[_T], where: str, prefix: str | None = Non
     except msgspec.ValidationError as error:
         problem, _, location = str(error).partition(" - at `$")
         setting = location.strip("`.")
+        problem += _choices(kind, setting)
         if prefix and os.environ.get(prefix + setting.upper()):
             raise Refusal(f"{prefix}{setting.upper()} is wrong: {problem}.") from None
         problem = problem.replace("Object contains unknown field", "there is no setting")
         raise Refusal(f"{where}{', ' if setting else ''}{setting}: {problem}.") from None
+
+
+def _choices(kind: Any, setting: str) -> str:
+    """msgspec calls a word invalid without saying which are valid."""
+    hint = getattr(kind, "__annotations__", {}).get(setting)
+    return f". Choose of {', '.join(sorted(map(str, get_args(hint))))}" if get_origin(hint) is Literal else ""
 
 
 def _to_path(kind: type, given: object) -> Path:

@@ -1,5 +1,6 @@
 """How to reach Kafka: one description for both clients, Faust's and kafka-python."""
 
+import re
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -24,6 +25,21 @@ class Cluster:
     ca_file: Path | None = None
     cert_file: Path | None = None
     key_file: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.security.startswith("SASL") and not (self.username and self.password):
+            raise Refusal(f"{self.security} needs RHO7_KAFKA_USERNAME and RHO7_KAFKA_PASSWORD.")
+        # Ignoring these would leave a connection open that its operator believes to be guarded.
+        if self.password and not self.security.startswith("SASL"):
+            raise Refusal("A Kafka password needs RHO7_KAFKA_SECURITY=SASL_SSL or SASL_PLAINTEXT.")
+        if (self.ca_file or self.cert_file) and not self.security.endswith("SSL"):
+            raise Refusal("Kafka's TLS files need RHO7_KAFKA_SECURITY=SSL or SASL_SSL.")
+        for server in self.servers or ("",):
+            if (
+                not re.fullmatch(r"([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}", server)
+                or int(server.rpartition(":")[2]) > 65535
+            ):
+                raise Refusal("RHO7_KAFKA is wrong. Write it like host:9092, with commas between brokers.")
 
     @property
     def group(self) -> str:

@@ -6,13 +6,13 @@ from typing import Any
 
 from kafka import KafkaAdminClient, KafkaProducer
 from kafka.admin import NewTopic
-from kafka.errors import KafkaError, TopicAlreadyExistsError
+from kafka.errors import TopicAlreadyExistsError
 
-from rho7.epi.errors import Refusal
 from rho7.streams.cluster import Cluster
+from rho7.streams.kafka_errors import explained
 from rho7.streams.topics import Outgoing, Topic
 
-_CONNECT_SECONDS = 10
+CONNECT_SECONDS = 10
 _KEPT_FOR_EVER = {"retention.ms": "-1", "retention.bytes": "-1", "cleanup.policy": "delete"}
 """Region state can be rebuilt from the datapoints. Compaction would keep one message a region."""
 
@@ -21,7 +21,7 @@ def client_options(cluster: Cluster) -> dict[str, Any]:
     return {
         "bootstrap_servers": list(cluster.servers),
         "client_id": "rho7",
-        "bootstrap_timeout_ms": _CONNECT_SECONDS * 1000,
+        "bootstrap_timeout_ms": CONNECT_SECONDS * 1000,
         "reconnect_backoff_max_ms": 2000,
         "security_protocol": cluster.security,
         "ssl_context": cluster.ssl_context(),
@@ -29,15 +29,6 @@ def client_options(cluster: Cluster) -> dict[str, Any]:
         "sasl_plain_username": cluster.username,
         "sasl_plain_password": cluster.password,
     }
-
-
-@contextmanager
-def explained(cluster: Cluster) -> Iterator[None]:
-    """Kafka's errors as refusals."""
-    try:
-        yield
-    except KafkaError as error:
-        raise Refusal(f"Kafka at {cluster.address} failed: {error}") from error
 
 
 @contextmanager

@@ -59,6 +59,19 @@ class Group:
         )
         return {tp: Progress(first[tp].offset, committed.get(tp), end[tp].offset) for tp in partitions}
 
+    def processed_datapoints(self) -> tuple[dict[TopicPartition, range], int, bool]:
+        """The offsets that the workers have passed, how many lie beyond, and whether none is deleted.
+
+        Kafka forgets a group that has been empty for a week. All offsets then count as passed.
+        """
+        partitions = self.progress(Topic.DATAPOINTS)
+        is_known = any(each.committed is not None for each in partitions.values())
+        spans = {
+            tp: range(p.first, (p.committed or 0) if is_known else p.end) for tp, p in partitions.items()
+        }
+        waiting = sum(each.lag for each in partitions.values()) if is_known else 0
+        return spans, waiting, not any(each.first for each in partitions.values())
+
     def read(self, spans: dict[TopicPartition, range]) -> Iterator[list[Incoming]]:
         """The messages at these offsets, in large batches. The group's own offsets stay as they are."""
         options = {"enable_auto_commit": False, "max_poll_records": 20_000, "auto_offset_reset": "earliest"}

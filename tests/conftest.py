@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from rho7.state.store import Store
 from rho7.streams.cluster import Cluster
-from tests.support.cli import Rho7
+from tests.support.cli import Rho7, cluster_environment
 from tests.support.kafka import KafkaBroker
 from tests.support.servers import RedisServer
 
@@ -49,7 +49,7 @@ def rho7(tmp_path):
 
 @pytest.fixture(scope="session")
 def kafka_broker(tmp_path_factory):
-    with KafkaBroker(tmp_path_factory.mktemp("kafka")) as broker:
+    with KafkaBroker(tmp_path_factory.mktemp("kafka"), secure=True) as broker:
         yield broker
 
 
@@ -57,3 +57,9 @@ def kafka_broker(tmp_path_factory):
 def kafka(kafka_broker):
     """A cluster with topics of its own on a real broker."""
     return Cluster((kafka_broker.address,), f"t{uuid.uuid4().hex[:8]}.", partitions=4, session_seconds=6)
+
+
+@pytest.fixture
+def cluster(kafka, redis_url):
+    """The environment of a command in cluster mode."""
+    return cluster_environment(kafka, redis_url)

@@ -9,6 +9,16 @@ import sys
 from tests.support.servers import get, wait_until
 
 
+def cluster_environment(cluster, redis_url):
+    return {
+        "RHO7_KAFKA": cluster.address,
+        "RHO7_KAFKA_PREFIX": cluster.prefix,
+        "RHO7_KAFKA_PARTITIONS": str(cluster.partitions),
+        "RHO7_KAFKA_SESSION_SECONDS": str(cluster.session_seconds),
+        "RHO7_REDIS_URL": redis_url,
+    }
+
+
 class Rho7:
     def __init__(self, folder):
         self.folder = folder
@@ -57,8 +67,10 @@ class Rho7:
 
     def service(self, *arguments, env=None):
         """`start` a long-running command and wait until it is ready. The process's `url` is its HTTP's."""
-        process = self.start(*arguments, env=env)
+        return self.wait_until_ready(self.start(*arguments, env=env))
 
+    @staticmethod
+    def wait_until_ready(process):
         def is_ready():
             log = process.log.read_text()
             assert process.poll() is None, log
@@ -67,7 +79,7 @@ class Rho7:
                 return get(f"{process.url}/readyz").status_code == 200
             return False
 
-        wait_until(is_ready, f"rho7 {arguments[0]} to be ready")
+        wait_until(is_ready, f"{process.log.stem} to be ready", pause=0.1)
         return process
 
     def configure(self, toml):

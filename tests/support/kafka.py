@@ -6,8 +6,11 @@ import uuid
 from base64 import urlsafe_b64encode
 from pathlib import Path
 
+from tests.support.certificates import make_certificate
 from tests.support.servers import free_port, wait_until
 from tests.support.shared import ROOT, program
+
+USER, PASSWORD = "analyst", "made-up-secret"
 
 _PROJECT = ROOT / "infra/kafka"
 _RESOLVE = "org.apache.maven.plugins:maven-dependency-plugin:3.6.1:build-classpath"
@@ -22,13 +25,18 @@ def classpath():
 
 
 class KafkaBroker:
-    def __init__(self, folder):
+    """If `secure`, it also listens with SASL and TLS, at `secure_addresses`, for USER and PASSWORD.
+
+    `properties` replace all of its own, and must make it listen on `port`.
+    """
+
+    def __init__(self, folder, *, secure=False, properties=None, port=None):
         self._java = [program("java"), "-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
         self._java += ["-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", "-cp", classpath()]
-        self.port, controller = free_port(), free_port()
+        self.port, controller = port or free_port(), free_port()
         self.address = f"127.0.0.1:{self.port}"
         self._log, self._config = folder / "kafka.log", folder / "server.properties"
-        settings = {
+        settings = properties or {
             "process.roles": "broker,controller",
             "node.id": 1,
             "controller.quorum.voters": f"1@127.0.0.1:{controller}",
@@ -41,11 +49,44 @@ class KafkaBroker:
             "group.initial.rebalance.delay.ms": 0,
             "group.min.session.timeout.ms": 1000,
             "log.cleaner.dedupe.buffer.size": 2 << 20,
+            "broker.heartbeat.interval.ms": 500,
+            "broker.session.timeout.ms": 3000,
         }
+        if secure:
+            settings |= self._security(folder, settings["listeners"])
         self._config.write_text("".join(f"{name}={value}\n" for name, value in settings.items()))
         cluster_id = urlsafe_b64encode(uuid.uuid4().bytes).decode().rstrip("=")
         format = ["kafka.tools.StorageTool", "format", f"--cluster-id={cluster_id}", "-c", self._config]
+        format += [f"--add-scram=SCRAM-SHA-512=[name={USER},password={PASSWORD}]"] * secure
         subprocess.run([*self._java, *format], check=True, capture_output=True)
+
+    def _security(self, folder, listeners):
+        self.certificate, self.key = make_certificate(folder)
+        (folder / "both.pem").write_text(self.key.read_text() + self.certificate.read_text())
+        protocols = ("SASL_PLAINTEXT", "SASL_SSL", "SSL")
+        self.secure_addresses = {name: f"127.0.0.1:{free_port()}" for name in protocols}
+        package = "org.apache.kafka.common.security"
+        logins = {
+            "plain": f'{package}.plain.PlainLoginModule required user_{USER}="{PASSWORD}";',
+            "scram-sha-512": f"{package}.scram.ScramLoginModule required;",
+        }
+        return {
+            "listeners": ",".join([listeners, *map("://".join, self.secure_addresses.items())]),
+            "listener.security.protocol.map": ",".join(
+                ["CONTROLLER:PLAINTEXT", *(f"{name}:{name}" for name in ("PLAINTEXT", *protocols))]
+            ),
+            "sasl.enabled.mechanisms": ",".join(logins).upper(),
+            "ssl.keystore.type": "PEM",
+            "ssl.keystore.location": folder / "both.pem",
+            "ssl.truststore.type": "PEM",
+            "ssl.truststore.location": self.certificate,
+            "listener.name.ssl.ssl.client.auth": "required",
+            **{
+                f"listener.name.{listener}.{mechanism}.sasl.jaas.config": login
+                for listener in ("sasl_plaintext", "sasl_ssl")
+                for mechanism, login in logins.items()
+            },
+        }
 
     def start(self):
         with self._log.open("a") as log:
