@@ -37,7 +37,7 @@ def plot_hospital(
     ) as stack:
         above, below = stack
         above.plot(days, cases, color=MUTED)
-        below.fill_between(days, admissions, color=PALE, linewidth=0, label="reported")
+        below.fill_between(days, admissions, color=PALE, linewidth=0, label="admitted")
         for (period, relation), colour, dashes in zip(relations.items(), LINES, DASHES, strict=False):
             fitted = 7 * relation.baseline + relation.share * shift(cases, relation.lag)
             used = slice(relation.first, relation.last + 1)

@@ -26,6 +26,7 @@ from rho7.epi.days import to_day
 from rho7.epi.errors import Refusal
 from rho7.epi.planning.bands import bands, summarise
 from rho7.epi.planning.campaign import Campaign, of_one_age
+from rho7.epi.planning.checks import require_within
 from rho7.epi.planning.protection import SCENARIOS
 from rho7.epi.planning.wave import Assumptions, Run, simulate
 from rho7.report.plans import plot_wave
@@ -89,7 +90,9 @@ def wave(
         start = reported.end if start is None else start
         campaign = carry_on(reported, start, boosters)
     else:
-        campaign = _nobody_vaccinated(population or (stored.region.population if stored else None))
+        campaign = _nobody_vaccinated(
+            stored.region.population if stored and population is None else population
+        )
     assumed = Assumptions(
         a14=_a14_of(stored) if a14 is None else a14,
         r0=r0,
@@ -127,6 +130,8 @@ def _reports_doses(stored: Stored) -> bool:
 
 
 def _nobody_vaccinated(population: float | None) -> Campaign:
+    if population is not None:
+        require_within("The population", population, 1, 1e10)
     note("There are no doses, so nobody is vaccinated.")
     return of_one_age(0, population or _DEFAULT.agents, np.zeros(1), np.zeros(1))
 

@@ -7,11 +7,13 @@ import numpy as np
 
 from rho7.epi.arrays import Floats, shift
 from rho7.epi.assessment import Assessment
+from rho7.epi.cadence import cadence_of
 from rho7.epi.days import to_day
 from rho7.epi.errors import Refusal
 from rho7.epi.flows import Flow, flow
 from rho7.epi.forecast.results import Forecast
 from rho7.epi.planning.relation import LONGEST_LAG, Relation, fit_relation, week_mean
+from rho7.epi.quality import review
 
 RECENT_DAYS = 112
 """The share admitted drifts with testing, variants and vaccines, so only these days are projected."""
@@ -41,12 +43,13 @@ class Expectation:
 
 
 def daily_series(assessment: Assessment, row: int, signal: str = "admissions") -> tuple[Floats, Floats]:
-    """A region's cases and admissions a day."""
-    cases, admissions = (flow(assessment, name).daily[row] for name in ("cases", signal))
+    """A region's cases and admissions a day, with flagged days at their expected values."""
+    cases, admissions = (_cleaned(flow(assessment, name), row) for name in ("cases", signal))
     for name, values in (("cases", cases), (signal, admissions)):
         if np.isnan(values).all():
             raise Refusal(f"The region reports no {name}; both cases and {signal} are needed.")
-    return cases, admissions
+    # Files hold zeros for the weeks before anyone counted admissions.
+    return cases, np.where(np.logical_or.accumulate(admissions > 0), admissions, np.nan)
 
 
 def relate(
@@ -86,17 +89,23 @@ def expect_admissions(
         )
 
     cases, admissions = daily_series(assessment, row, signal)
-    believed = Flow(assessment.quality.cleaned, assessment.cadence, assessment.method.stale_days).daily[row]
     recent = slice(relation.first, relation.last + 1)
     admitted = 7 * week_mean(admissions)[recent]
     due_to_cases = 7 * relation.share * shift(week_mean(cases), relation.lag)[recent]
-    paths = relation.share * _case_paths(believed[: today + 1], forecast)
+    paths = relation.share * _case_paths(cases[: today + 1], forecast)
     weeks = []
     for step in forecast.weeks:
         end = to_day(step.date) - assessment.panel.start
         to_come = paths[:, end - relation.lag - 6 : end - relation.lag + 1].sum(axis=1)
         weeks.append(ExpectedWeek(step.date, *_project(admitted, due_to_cases, to_come, end - relation.last)))
     return Expectation(relation, tuple(weeks))
+
+
+def _cleaned(reported: Flow, row: int) -> Floats:
+    counts = reported.counts[[row]]
+    cadence = cadence_of(counts, flow=True)
+    daily: Floats = Flow(review(counts, cadence).cleaned, cadence, reported.stale_days).daily[0]
+    return daily
 
 
 def _case_paths(past: Floats, forecast: Forecast) -> Floats:
@@ -108,7 +117,7 @@ def _case_paths(past: Floats, forecast: Forecast) -> Floats:
 
 
 def _project(admitted: Floats, due_to_cases: Floats, to_come: Floats, ahead: int) -> list[float]:
-    """The last week's admissions plus the share of the change in cases, with its interval.
+    """The share of the cases to come, plus what cases left unexplained last week; and its interval.
 
     The forecast's error adds, as a square, to the one this rule made on the recent weeks. Both are
     taken on square roots, where a count's noise is the same at any size.

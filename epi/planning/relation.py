@@ -20,8 +20,7 @@ class Relation:
 
     first: int
     last: int
-    """The columns of the first and last day used."""
-    days: int
+    """The columns of the first and last day of admissions used."""
     share: float
     share_low: float
     share_high: float
@@ -48,11 +47,11 @@ def fit_relation(
     Neighbouring days err alike, so the intervals come from resampling blocks of weeks.
     """
     lagged = np.array([shift(week_mean(cases), lag) for lag in range(longest_lag + 1)])
-    admitted = week_mean(admissions)
-    used = np.flatnonzero(period & ~np.isnan(admitted) & ~np.isnan(lagged).any(axis=0))
+    admitted = week_mean(np.where(period, admissions, np.nan))
+    used = np.flatnonzero(~np.isnan(admitted) & ~np.isnan(lagged).any(axis=0))
     if len(used) < FEWEST_DAYS:
         raise Refusal(
-            f"Only {len(used)} days have both admissions and the {longest_lag} days of cases before them; "
+            f"Only {len(used)} days have a week of admissions and {longest_lag} days of cases before them; "
             f"{FEWEST_DAYS} are needed."
         )
     x, y = lagged[:, used], admitted[used]
@@ -67,9 +66,8 @@ def fit_relation(
     share_low, share_high = np.quantile(shares, [0.025, 0.975]).tolist()
     lag_low, lag_high = np.quantile(lags, [0.025, 0.975], method="nearest").tolist()
     return Relation(
-        first=int(used[0]),
+        first=int(used[0]) - 6,
         last=int(used[-1]),
-        days=len(used),
         share=share,
         share_low=min(share_low, share),
         share_high=max(share_high, share),

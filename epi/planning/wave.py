@@ -139,7 +139,8 @@ def _run(assumed: Assumptions, agents: _Agents, rng: Generator) -> Run:
         met = agents.meet(contacts[day] if day > past else rng.poisson(level / chance), rng)
         infected = met[rng.random(len(met)) < susceptibility[met]]
         if day > past:
-            infected = np.unique(infected)
+            infected.sort()  # several times quicker than np.unique, which hashes
+            infected = infected[np.diff(infected, prepend=-1) > 0]
             chance -= float(agents.exposure[infected] @ susceptibility[infected])
             susceptibility[infected] = 0
         cases[day], chances[day] = len(infected), max(chance, 0)
