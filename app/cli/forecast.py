@@ -7,15 +7,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from rho7.cli import forecast_tables as tables
-from rho7.cli.hubverse import STDOUT, Out, Target, write_hubverse
+from rho7.cli.forecast_page import print_region
+from rho7.cli.forecast_tables import print_part
+from rho7.cli.hubverse import STDOUT, Out, Submission, Target, write_hubverse
 from rho7.cli.options import AsOf, Dataset, Format, OutputFormat, Regions, choose_regions, date_option
-from rho7.cli.output import note, print_rows
+from rho7.cli.output import note
 from rho7.epi.assessment import Assessment
 from rho7.epi.days import to_date, to_day
 from rho7.epi.forecast.rows import Row, fit_row, flat_row, forecast_row, withheld
 from rho7.epi.forecast.track_record import TrackRecord, track_record
-from rho7.epi.forecast.waves import fit_course, long_term_fit
+from rho7.epi.forecast.waves import corrected_fit, fit_course, long_term_fit
 from rho7.epi.forecast.windows import last_reports
 from rho7.settings import load_settings
 from rho7.state.forecasts import make_forecasts
@@ -24,12 +25,14 @@ from rho7.state.regions import Region
 from rho7.state.tables import View
 from rho7.storage import open_store
 
-Part = Literal["forecast", "days", "fit", "course", "wave", "record"]
+Part = Literal["forecast", "days", "fit", "corrected", "course", "wave", "record"]
+Made = list[tuple[Region, Row]]
 
 _PARTS = (
-    "The forecast; its 14 days; the Gompertz fit; that fit on every past day; "
-    "the long-term fit to the wave; or the track record."
+    "forecast; days: its 14 days; fit: the Gompertz fit; corrected: that without the weekday pattern; "
+    "course: the fit on every past day; wave: the long-term fit; record: the track record."
 )
+_WITH_ONE_REGION: tuple[Part, ...] = "record", "corrected"
 
 
 def forecast(
@@ -39,7 +42,7 @@ def forecast(
         date | None, date_option("--date", "Forecast from this day, without the later ones.")
     ] = None,
     as_of: AsOf = None,
-    show: Annotated[Part, typer.Option(help=_PARTS)] = "forecast",
+    show: Annotated[Part, typer.Option(metavar="PART", help=_PARTS)] = "forecast",
     groups: Annotated[bool, typer.Option("--groups", help="List groups such as EU+EFTA+UK too.")] = False,
     out: Out = None,
     target: Target = None,
@@ -52,38 +55,41 @@ def forecast(
         chosen = sorted(choose_regions(view, regions, groups=groups), key=lambda r: (r.name, r.id))
         made = _forecasts(view, chosen, on)
         if not made:
-            note(
-                "There is no count by that date."
-                if as_of is None
-                else f"No count had been published by {as_of}."
-            )
+            note(f"No count had been published by {as_of}." if as_of else "There is no count by that date.")
         if out:
-            current = [(region, row) for region, row in made if row["weeks"]]
-            weeks = [
-                (r, row["date"], [[*w["quantiles"].values()] for w in row["weeks"]]) for r, row in current
-            ]
-            write_hubverse(out, weeks, target)
+            write_hubverse(out, [_submission(region, row) for region, row in made if row["weeks"]], target)
         if out == STDOUT:
             return
-        if show in ("course", "wave", "record"):
-            tables.print_part(show, _from_history(view, made, on, show), format)
-        elif show == "days":
-            _print_days([row for _, row in made], format)
-        elif format != "table":
-            print_rows((row if format == "json" else flat_row(row) for _, row in made), format)
-        elif show == "forecast" and regions and len(made) == 1:
-            tables.print_region(made[0][1], next(iter(_from_history(view, made, on, "record")), None))
+        if regions and len(made) == 1 and (show, format) == ("forecast", "table"):
+            record, corrected = (next(iter(_from_history(view, made, on, p)), None) for p in _WITH_ONE_REGION)
+            print_region(made[0][1], record, corrected)
         else:
-            tables.print_part(show, [row for _, row in made], format)
+            _print(view, made, on, show, format)
 
 
-def _forecasts(view: View, regions: Sequence[Region], on: date | None) -> list[tuple[Region, Row]]:
+def _print(view: View, made: Made, on: date | None, part: Part, format: OutputFormat) -> None:
+    rows = [row for _, row in made]
+    if part == "days":
+        _print_days(rows, format)
+    elif part in ("forecast", "fit"):
+        print_part(part, list(map(flat_row, rows)) if format == "csv" else rows, format)
+    else:
+        print_part(part, found := _from_history(view, made, on, part), format)
+        if made and not found:
+            note("There is nothing to show: a Gompertz fit needs daily counts, and a total over 200.")
+
+
+def _submission(region: Region, row: Row) -> Submission:
+    return region, row["date"], [list(week["quantiles"].values()) for week in row["weeks"]]
+
+
+def _forecasts(view: View, regions: Sequence[Region], on: date | None) -> Made:
     until, as_of = (to_day(day) if day else None for day in (on, view.as_of))
-    present = view._present() if until is None else until
+    present = view.present if until is None else until
     pairs = make_forecasts(view.store, view.dataset, regions, view.method, until=until, as_of=as_of)
     found = {region.id: made for region, made in pairs}
     found |= {
-        region.id: withheld(min(region.last, present), "no cases, admissions or rate are reported")
+        region.id: withheld(min(region.last, present), "no counts: it reports no cases, admissions or rate")
         for region in regions
         if region.stand_in and region.first <= present
     }
@@ -100,12 +106,12 @@ def _print_days(made: Sequence[Row], format: OutputFormat) -> None:
     rows = [{"region": row["region"], "name": row["name"], **day} for row in made for day in row["days"]]
     if format == "csv":
         rows = [row | {f"q{level}": value for level, value in row.pop("quantiles").items()} for row in rows]
-    tables.print_part("days", rows, format)
+    print_part("days", rows, format)
     for why in dict.fromkeys(row["reason"] or "the data is weekly" for row in made if not rows):
         note(f"There is no forecast by day: {why}.")
 
 
-def _from_history(view: View, made: Sequence[tuple[Region, Row]], on: date | None, part: Part) -> list[Row]:
+def _from_history(view: View, made: Made, on: date | None, part: Part) -> list[Row]:
     until, as_of = (to_day(day) if day else None for day in (on, view.as_of))
     rows: dict[str, list[Row]] = {}
     for some, panel in load_panels(view.store, view.dataset, [r for r, _ in made], until=until, as_of=as_of):
@@ -121,6 +127,8 @@ def _values(assessment: Assessment, row: int, part: Part) -> Iterator[Row]:
         yield from (
             {"date": day} | fit_row(fit) for day, fit in fit_course(assessment, row).items() if fit.group
         )
+    elif part == "corrected":
+        yield fit_row(corrected_fit(assessment, row))
     elif part == "wave":
         yield asdict(long_term_fit(assessment, row))
     else:

@@ -42,7 +42,8 @@ class Evidence:
         self._fortnight = zero_if_unknown(self.days[:, -14:])
         self._reported = zero_if_unknown(windows.recent.counts[:, -14:]).clip(0) / self.unit[:, None]
         self._trend = (self.last_week[:, None] + 0.5) / 7 * np.exp(self.steps[:, -1:] / 7 * np.arange(-10, 4))
-        self._corrected = self.weekdays.corrected(self._fortnight, self._trend)
+        self.corrected = self.weekdays.corrected(self._fortnight, self._trend)
+        """The last 14 days without the weekday pattern."""
 
     @cached_property
     def usable(self) -> Bools:
@@ -101,7 +102,7 @@ class Evidence:
     def gompertz(self, *, corrected: bool) -> Floats:
         """Growth to each of the next two weeks on the Gompertz curve, with or without the weekday pattern."""
         before = zero_if_unknown(self.weeks[:, :-2]).sum(axis=1)
-        return gompertz_growth(before, self._corrected if corrected else self._fortnight, self.last_week)
+        return gompertz_growth(before, self.corrected if corrected else self._fortnight, self.last_week)
 
     @cached_property
     def _late_turn(self) -> Floats:
@@ -114,7 +115,7 @@ class Evidence:
     @cached_property
     def _off_trend(self) -> Floats:
         """How far each of the last 7 days, corrected for its weekday, lies from the week's trend."""
-        return np.asarray(np.log((self._corrected[:, 7:] + 0.5) / (self._trend[:, 7:] + 0.5)).clip(-1.5, 1.5))
+        return np.asarray(np.log((self.corrected[:, 7:] + 0.5) / (self._trend[:, 7:] + 0.5)).clip(-1.5, 1.5))
 
     @cached_property
     def _jitter(self) -> Floats:

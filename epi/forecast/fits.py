@@ -16,8 +16,8 @@ FASTEST_SLOWING = 0.2
 T_99 = np.array([9.925, 5.841, 4.604, 4.032, 3.707, 3.499, 3.355, 3.250, 3.169, 3.106, 3.055, 3.012])
 """Student's t for a 99% interval from 4 to 15 points; importing SciPy for it would double start-up."""
 
-_RATES = "rates have no cumulative count to fit"
-_WEEKLY = "the Gompertz fit needs daily counts"
+_RATES = "a rate: it has no cumulative count to fit"
+_WEEKLY = "weekly data: the fit needs daily counts"
 _TOO_FEW = "not enough data: the fit needs 4 days running over 100 cases, and one over 200"
 _UNSTABLE = (
     "unstable: the total has not risen in the days fitted",

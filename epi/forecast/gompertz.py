@@ -13,9 +13,6 @@ import numpy as np
 from rho7.epi.arrays import Floats, Ints
 
 _A_BOUNDS = (-1.5, 6.0)
-_MOST_STEPS = 25
-_SETTLED = 1e-9
-"""The share of the squared error that a further step must promise to remove."""
 _ROWS_AT_ONCE = 1024  # small enough to stay in the processor's cache
 
 
@@ -50,9 +47,10 @@ class Curves:
         return np.asarray(by_c**2 * cc + 2 * by_c * by_a * ca + by_a**2 * aa)
 
 
-def fit_curves(totals: Floats, weights: Floats) -> Curves:
+def fit_curves(totals: Floats, weights: Floats, *, steps: int = 25, settled: float = 1e-8) -> Curves:
     """Fit each row of positive cumulative counts. A shorter series ends in weights of 0.
 
+    A fit is `settled` when a further step promises to remove less than that share of its error.
     What the data leave open, as a flat series leaves a, comes out as NaN or infinite.
     """
     n0 = totals[:, 0]
@@ -62,21 +60,21 @@ def fit_curves(totals: Floats, weights: Floats) -> Curves:
     with np.errstate(all="ignore"):
         for first in range(0, len(n0), _ROWS_AT_ONCE):
             some = slice(first, first + _ROWS_AT_ONCE)
-            found[:, some] = _descend(observed[some], root_weights[some])
+            found[:, some] = _descend(observed[some], root_weights[some], steps, settled)
         c, a, error, cc, ca, aa = found
         return Curves(n0, c, a, error * n0**2, np.array([aa, -ca, cc]) / ((cc * aa - ca**2) * n0**2))
 
 
-def _descend(observed: Floats, root_weights: Floats) -> Floats:
+def _descend(observed: Floats, root_weights: Floats, steps: int, settled: float) -> Floats:
     """Gauss-Newton steps, shortened where they overshoot. A row leaves as soon as it has settled."""
     best = _measure(*_first_guess(observed, root_weights), observed, root_weights)
     rows, reach = np.arange(len(observed)), np.ones(len(observed))
-    for _ in range(_MOST_STEPS):
+    for _ in range(steps):
         c, a, error, cc, ca, aa, pull_c, pull_a = best[:, rows]
-        step_a = np.nan_to_num((cc * pull_a - ca * pull_c) / (cc * aa - ca**2))
-        step_a = np.clip(a + np.clip(step_a, -0.5, 0.5) * reach, *_A_BOUNDS) - a
+        step_a = (cc * pull_a - ca * pull_c) / (cc * aa - ca**2 + 1e-300)
+        step_a = (a + step_a.clip(-0.5, 0.5) * reach).clip(*_A_BOUNDS) - a
         step_c = (pull_c * reach - ca * step_a) / cc
-        moving = step_c * pull_c + step_a * pull_a > _SETTLED * error + 1e-26
+        moving = step_c * pull_c + step_a * pull_a > settled * error + 1e-26
         if not moving.any():
             break
         rows, reach, c, a = rows[moving], reach[moving], c[moving], a[moving]

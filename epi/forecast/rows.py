@@ -40,7 +40,7 @@ def forecast_row(forecast: Forecast, *, stale: bool) -> Row:
         "trend": forecast.trend,
         "reason": forecast.reason,
         "threshold": _plain(forecast.threshold),
-        "already_high": None if forecast.threshold is None else forecast.already_high,
+        "already_high": forecast.already_high or (None if forecast.chance is None else False),
         "chance": forecast.chance,
         "chance_reason": forecast.chance_reason,
         "weeks": list(map(step_row, forecast.weeks)),

@@ -1,6 +1,6 @@
-"""The Gompertz curve over a longer time: the course of a and K, and the fit to a whole wave."""
+"""The Gompertz fits made only when asked for: on past days, corrected for weekdays, and to a whole wave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from rho7.epi.arrays import Floats, trailing_sum, zero_if_unknown
 from rho7.epi.assessment import Assessment
 from rho7.epi.days import to_date
+from rho7.epi.forecast.evidence import Evidence
 from rho7.epi.forecast.fits import published_fits
 from rho7.epi.forecast.results import Fit
 from rho7.epi.forecast.windows import cut
@@ -52,11 +53,24 @@ def fit_course(assessment: Assessment, row: int, days: int | None = None) -> dic
     return dict(zip(map(to_date, windows.ends.tolist()), published_fits(windows), strict=True))
 
 
+def corrected_fit(assessment: Assessment, row: int) -> Fit:
+    """The fit on the last day with a count, without the region's weekday pattern and its flagged days."""
+    windows = cut(assessment, np.array([row]), assessment.last[[row]])
+    evidence = Evidence(windows)
+    if not evidence.usable[0]:
+        return Fit("not enough data: the weekday pattern needs two weeks of counts")
+    # Counted back from the last total, so that the curve starts from where the region stands.
+    since = evidence.corrected[:, ::-1].cumsum(axis=1)[:, ::-1]
+    totals = windows.totals.copy()
+    totals[:, -15:-1] = totals[:, -1:] - since
+    return published_fits(replace(windows, totals=totals))[0]
+
+
 def long_term_fit(assessment: Assessment, row: int, day: int | None = None) -> Wave:
     """Of the wave under way on the last day with a count, or the last by `day`. Needs the whole history."""
     panel = assessment.panel
     if panel.counted == "rate":
-        return Wave("rates have no cumulative count to fit")
+        return Wave("a rate: it has no cumulative count to fit")
     counts, totals = assessment.counts[row], panel.cumulative(panel.counted)[row]
     columns = np.flatnonzero(~np.isnan(counts) & (totals > 100) & (panel.days <= (day or panel.days[-1])))
     if not len(columns):
@@ -101,7 +115,7 @@ def _fit_wave(days: Floats, totals: Floats, before: float, population: float) ->
     )
     size, a, peak = (solution.x * [so_far, 1 / length, length]).tolist()
     r2 = float(1 - 2 * solution.cost / np.sum((share - share.mean()) ** 2))
-    if not solution.success or r2 < 0.95:
+    if not solution.success or r2 < 0.95 or size < 0.98 * so_far:
         return Wave("unstable: one Gompertz curve does not describe this wave", start)
     if size > 4 * so_far or before + size > population:
         return Wave("no ceiling in sight: the wave is not near its peak", start)

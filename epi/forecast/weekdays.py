@@ -56,7 +56,7 @@ def holiday_shares(week_ends: Ints) -> Floats:
 def gompertz_growth(before: Floats, fortnight: Floats, last_week: Floats) -> Floats:
     """Growth to each of the next two weeks, on the curve through 14 daily counts that follow `before`."""
     totals = np.column_stack([before + 1, fortnight]).cumsum(axis=1)
-    curves = fit_curves(totals, np.broadcast_to(_WEIGHTS, totals.shape))
+    curves = fit_curves(totals, np.broadcast_to(_WEIGHTS, totals.shape), steps=5, settled=1e-4)
     with np.errstate(all="ignore"):
         weeks = np.diff(curves.at(np.broadcast_to([14, 21, 28], (len(totals), 3)))[0], axis=1).clip(0)
     return zero_if_unknown(np.log1p(weeks) - np.log1p(last_week)[:, None]).clip([-2, -4], [2, 4])

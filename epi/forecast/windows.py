@@ -4,6 +4,7 @@ A fit or forecast sees nothing else. So it cannot peek at later days, and it is 
 whichever regions share its batch and wherever their panel starts.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,6 +49,21 @@ def cut(assessment: Assessment, rows: Ints, columns: Ints) -> Windows:
     # Sums of fractions round differently from one panel's start to another's.
     totals = ending_on(panel.cumulative(counted), rows, columns, TOTALS_KEPT).round(4)
     return Windows(panel.start + columns, recent, totals)
+
+
+def join(parts: Sequence[Windows]) -> Windows:
+    """Windows of one main signal as one batch, which costs less than each on its own."""
+    if len(parts) == 1:
+        return parts[0]
+    panels = [part.recent.panel for part in parts]
+    names = {name for panel in panels for name in panel.signals}
+    signals = {name: np.vstack([panel.signal(name) for panel in panels]) for name in names}
+    joined = Panel(0, signals, np.concatenate([panel.population for panel in panels]), panels[0].counted)
+    return Windows(
+        np.concatenate([part.ends for part in parts]),
+        Assessment(joined, parts[0].recent.method),
+        np.vstack([part.totals for part in parts]),
+    )
 
 
 def last_reports(assessment: Assessment, day: int | None = None) -> tuple[Ints, Ints]:

@@ -1,0 +1,68 @@
+"""All of one region's forecast, as `rho7 forecast REGION` prints it."""
+
+from rho7.cli.forecast_tables import DATE, STEP, exactly, percent, worded_step
+from rho7.cli.output import Row, Shown, note, print_table, stdout
+
+
+def print_region(row: Row, record: Row | None = None, corrected: Row | None = None) -> None:
+    title = Shown("title", "").text(f"{row['name']}: {row['counts']}, from the data to {row['date']}")
+    _say(title, "bold")
+    if row["reason"]:
+        _say(f"There is no forecast ({row['reason']}).")
+    else:
+        _say(f"Last week: {exactly(row['last_week'])}{_evened_out(row)}. Next week: {row['trend']}.")
+        _say(f"{_chance(row)}\n")
+        print_table([worded_step(week) for week in row["weeks"]], [Shown("date", "Week to"), *STEP])
+        _say(f"\n{_record(record)}")
+    if row["predictions"]:
+        _print_fit(row, corrected)
+    elif row["fit_reason"] != row["reason"]:
+        _say(f"\nThere is no Gompertz fit ({row['fit_reason']}).")
+
+
+def _print_fit(row: Row, corrected: Row | None) -> None:
+    _say(
+        f"\nGompertz fit to the last {row['points']} days (group {row['group']}, R² {row['r2']:.4f})", "bold"
+    )
+    if row["k"] is None:
+        _say(f"K and a are withheld ({row['fit_reason']}).")
+    else:
+        _say(f"K = {row['k']:,} (99% interval {row['k_low']:,} to {row['k_high']:,})")
+        _say(f"a = {row['a']:.4f} (99% interval {row['a_low']:.4f} to {row['a_high']:.4f})")
+    if corrected:
+        found = corrected["fit_reason"] or f"K = {corrected['k']:,}, a = {corrected['a']:.4f}"
+        _say(f"Corrected for weekdays: {found}.")
+    _say("")
+    predictions = [day | {"range": f"{day['low']:,}–{day['high']:,}"} for day in row["predictions"]]
+    print_table(predictions, [DATE, Shown("value", "Total", 0), Shown("range", "99% interval", 0)])
+    note("\nThe fit's intervals are often too narrow: plan with the weeks above.")
+
+
+def _evened_out(row: Row) -> str:
+    days = row["days_replaced"]
+    return f" ({days} flagged day{'s' * (days > 1)} of the last 14 evened out)" if days else ""
+
+
+def _chance(row: Row) -> str:
+    if row["already_high"]:
+        return f"EPG is over {row['threshold']} already."
+    if row["chance"] is None:
+        return f"The chance of high risk is unknown ({row['chance_reason']})."
+    return f"Chance that EPG goes over {row['threshold']} within a week: {percent(row['chance'])}."
+
+
+def _record(record: Row | None) -> str:
+    if not record or not record["weeks"]:
+        return "Track record: no forecast has come due yet."
+    text = (
+        f"Track record: the 95% interval held in {record['within_95']} of the last {record['weeks']} weeks."
+    )
+    if record["error"] is None:
+        return text
+    return text + "\nThe median was off by {error:.0%}; assuming no change, by {flat_error:.0%}.".format_map(
+        record
+    )
+
+
+def _say(text: str, style: str | None = None) -> None:
+    stdout.print(text, style=style, soft_wrap=True)
