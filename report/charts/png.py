@@ -16,11 +16,11 @@ _MARKERS = {"dots": "o", "specks": ",", "rings": "o", "diamonds": "D", "squares"
 
 
 def draw_png(chart: Chart, heading: str, footer: str) -> bytes:
-    with figure(max(len(chart.plots), 1), width=5.6, height=4.6) as (sheet, stack):
+    with figure(max(len(chart.plots), 1), width=5.0, height=4.5) as (sheet, stack):
         words = {"x": 0.02, "ha": "left", "parse_math": False}
-        title = heading if len(heading) <= 42 else heading[:41] + "…"
+        title = heading if len(heading) <= 36 else heading[:35] + "…"
         sheet.suptitle(title, size=FONT_SIZE + 3, weight="bold", color=INK, **words)
-        sheet.supxlabel(fill(footer, 78, max_lines=3), size=FONT_SIZE - 2, color=MUTED, **words)
+        sheet.supxlabel(fill(footer, 68, max_lines=3), size=FONT_SIZE - 2, color=MUTED, **words)
         for axes, plot in zip(stack, chart.plots, strict=False):
             _draw_plot(axes, plot)
         if chart.plots:
@@ -38,12 +38,14 @@ def _draw_plot(axes: "Axes", plot: Plot) -> None:
         _draw_layer(axes, plot, layer)
     if plot.guide is not None:
         axes.axhline(float(plot.y.place(plot.guide)), color=MUTED, linewidth=1, zorder=1)
+    marked = [plot.y.place(layer.y) for layer in plot.layers if layer.kind == "rings"]
     for note in plot.notes:
         x, y = float(plot.x.place(note.x)), float(plot.y.place(note.y))
+        is_below = y > 0.9 or (y > 0.15 and any(heights[-5:].mean() > y for heights in marked))
         axes.annotate(
             note.text,
             (x, y),
-            (-6 if x > 0.8 else 6, -15 if y > 0.9 else 7),
+            (-6 if x > 0.8 else 6, -17 if is_below else 9),
             textcoords="offset points",
             ha="right" if x > 0.8 else "left",
             size=FONT_SIZE,
@@ -90,12 +92,12 @@ def _draw_legend(stack: list["Axes"]) -> None:
         entries.values(),
         entries,
         loc="upper center",
-        bbox_to_anchor=(0.47, below * len(stack)),
+        bbox_to_anchor=(0.45, below * len(stack)),
         ncols=2 if len(entries) == 4 else 3,
         frameon=False,
         fontsize=FONT_SIZE - 1,
         labelcolor=INK,
-        columnspacing=1,
-        handlelength=1.4,
-        handletextpad=0.5,
+        columnspacing=0.7,
+        handlelength=1.2,
+        handletextpad=0.4,
     )

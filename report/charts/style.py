@@ -60,7 +60,7 @@ def figure(
     from matplotlib.figure import Figure
 
     with _drawing:
-        sheet = Figure(figsize=(width, height), dpi=180, facecolor="white")
+        sheet = Figure(figsize=(width, height), dpi=200, facecolor="white")
         sheet.set_layout_engine("constrained", w_pad=0.1, h_pad=0.07)
         stack = list(sheet.subplots(rows, sharex=True, squeeze=False)[:, 0])
         for axes in stack:
