@@ -123,14 +123,14 @@ def learn_days(outlooks):
 
 
 def learn_chance(outlooks):
-    cases = np.hstack([[*outlook.margins(), past.crossed[outlook.could_cross]] for past, outlook in outlooks])
-    margin, width, crossed = cases[:, ~np.isnan(cases[2])]
+    cases = np.hstack([[outlook.margins(), past.crossed[outlook.could_cross]] for past, outlook in outlooks])
+    margins, crossed = cases[:, ~np.isnan(cases[1])]
 
     def surprise(constants):
-        odds = log_odds(margin, width, Chance(*constants))
+        odds = log_odds(margins, Chance(*constants))
         return np.mean(np.logaddexp(0, odds) - crossed * odds)
 
-    return Chance(*minimize(surprise, [0, 2, 0.05], bounds=[(-3, 3), (0, 9), (0.01, 1)]).x.round(3).tolist())
+    return Chance(*minimize(surprise, [0, 3, 2], bounds=[(-3, 3), (0, 20), (0.1, 20)]).x.round(3).tolist())
 
 
 def shape_of(errors, weights):

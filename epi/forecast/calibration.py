@@ -27,11 +27,11 @@ class Days(Struct, frozen=True):
 
 
 class Chance(Struct, frozen=True):
-    """The odds of crossing are exp(bias + slope · asinh(margin / (width + floor)))."""
+    """The odds of crossing are exp(bias + slope · asinh(margin / scale))."""
 
     bias: float
     slope: float
-    floor: float
+    scale: float
 
 
 class Calibration(Struct, frozen=True):

@@ -13,32 +13,27 @@ from rho7.epi.panel import Panel
 
 _PAST_DAYS = 21
 """The most that any variant of EPG looks back."""
-_TILT = (np.arange(1, 8) + 3) / 7
-"""A week that beats its forecast does so more on its last day than on its first."""
 
 
 def epg_margins(
     recent: Assessment, evidence: Evidence, weeks: Weeks, days: Floats, rows: Ints, line: float
-) -> tuple[Floats, Floats]:
-    """How far the week's highest EPG is over the line on the median forecast, and what one spread more adds.
-
-    Both are logarithms of ratios, for the given rows.
-    """
+) -> Floats:
+    """By how many spreads the week's highest EPG is over the line if the median comes true, for some rows."""
     weekly, past = evidence.weekly[rows, None], evidence.days[rows, -_PAST_DAYS:]
     coming = np.where(weekly, weeks.medians[rows, :1] * (np.arange(7) == 6), days[rows, :7])
-    more = coming * np.exp(weeks.spreads[rows, :1] * np.where(weekly, 1, _TILT))
-    counts = np.block([[past, coming], [past, more]]) * np.tile(evidence.unit[rows], 2)[:, None]
-    panel = Panel(0, {}, np.tile(recent.panel.population[rows], 2), recent.panel.counted)
-    by_weeks = np.tile(weekly | weekly_among_zeros(past)[:, -1:], (2, 1))
+    # Whole cases: in a village, a tenth of one would make risk high.
+    coming = np.diff(coming.cumsum(axis=1).round(), axis=1, prepend=0)
+    counts = np.hstack([past, coming]) * evidence.unit[rows, None]
+    panel = Panel(0, {}, recent.panel.population[rows], recent.panel.counted)
+    by_weeks = weekly | weekly_among_zeros(past)[:, -1:]
     epg = zero_if_unknown(growth(panel, counts, by_weeks, recent.method.rho).epg[:, -7:])
-    highest = np.where(np.tile(weekly[:, 0], 2), epg[:, -1], epg.max(axis=1))
-    usual, higher = np.log(np.maximum(highest / line, 1e-3)).reshape(2, -1)
-    return usual, np.maximum(higher - usual, 0)
+    highest = np.where(weekly[:, 0], epg[:, -1], epg.max(axis=1))
+    return np.asarray(np.log(np.maximum(highest / line, 1e-3)) / weeks.spreads[rows, 0])
 
 
-def chance_of_crossing(margin: Floats, width: Floats, chance: Chance) -> Floats:
-    return np.asarray(np.clip(1 / (1 + np.exp(-log_odds(margin, width, chance))), 0.01, 0.99).round(3))
+def chance_of_crossing(margins: Floats, chance: Chance) -> Floats:
+    return np.asarray(np.clip(1 / (1 + np.exp(-log_odds(margins, chance))), 0.01, 0.99).round(3))
 
 
-def log_odds(margin: Floats, width: Floats, chance: Chance) -> Floats:
-    return np.asarray(chance.bias + chance.slope * np.arcsinh(margin / (width + chance.floor)))
+def log_odds(margins: Floats, chance: Chance) -> Floats:
+    return np.asarray(chance.bias + chance.slope * np.arcsinh(margins / chance.scale))

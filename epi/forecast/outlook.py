@@ -65,7 +65,7 @@ class Outlook:
         has_epg = self.windows.is_rate | (self.windows.recent.panel.population > 0)
         return np.flatnonzero(self.evidence.usable & has_epg & ~self.already_high & bool(self.threshold))
 
-    def margins(self) -> tuple[Floats, Floats]:
+    def margins(self) -> Floats:
         line = self.threshold or np.nan
         return epg_margins(self.windows.recent, self.evidence, self.weeks, self.days, self.could_cross, line)
 
@@ -73,7 +73,7 @@ class Outlook:
     def chances(self) -> Floats:
         chances = np.full(len(self.windows.ends), np.nan)
         if len(self.could_cross):
-            chances[self.could_cross] = chance_of_crossing(*self.margins(), self.calibration.chance)
+            chances[self.could_cross] = chance_of_crossing(self.margins(), self.calibration.chance)
         return chances
 
     @cached_property

@@ -119,6 +119,8 @@ def _fit_wave(days: Floats, totals: Floats, before: float, population: float) ->
         return Wave("unstable: one Gompertz curve does not describe this wave", start)
     if size > 4 * so_far or before + size > population:
         return Wave("no ceiling in sight: the wave is not near its peak", start)
+    if _outruns(share, _gompertz(elapsed - peak, size / so_far, a), elapsed):
+        return Wave("unstable: the last days run well above the curve", start)
     k = float(max(round(before + size), totals[-1]))
     return Wave(
         start=start,
@@ -130,6 +132,16 @@ def _fit_wave(days: Floats, totals: Floats, before: float, population: float) ->
         ninety_percent=to_date(round(days[0] + peak - np.log(-np.log(0.9)) / a)),
         r2=round(r2, 6),
     )
+
+
+def _outruns(totals: Floats, curve: Floats, days: Floats) -> bool:
+    """An unweighted curve can have peaked while the counts go on rising, and so be falsely calm."""
+    week_ago = max(int(np.searchsorted(days, days[-1] - 7, side="right")) - 1, 0)
+    came, fitted = totals[-1] - totals[week_ago], curve[-1] - curve[week_ago]
+    two_weeks_ago = max(int(np.searchsorted(days, days[week_ago] - 7, side="right")) - 1, 0)
+    rising = came > 1.1 * (totals[week_ago] - totals[two_weeks_ago])
+    has_peaked = fitted < curve[week_ago] - curve[two_weeks_ago]
+    return bool(came > 1.5 * fitted + 0.002 * totals[-1] or (rising and has_peaked and came > fitted))
 
 
 def _gompertz(since_peak: Floats | float, size: float, a: float) -> Floats:
