@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from rho7.epi import care, milestones, mortality, vaccination
@@ -42,12 +43,9 @@ def _topic(topic: str, *columns: Column, **shared: Any) -> list[Column]:
 def _dated(topic: str, signal: str, title: str, *columns: Column, lasting: bool = False) -> list[Column]:
     """Columns of a signal that has report days of its own, and one more that names the day."""
     meaning = f"the day of the last report of {signal}"
-    day = Column(
-        f"{signal}_date", f"{title} as of", 0, meaning, lambda a: last_report_day(a, signal), to_date
-    )
-    return _topic(topic, *columns, signal=signal, lasting=lasting) + _topic(
-        topic, day, signal=signal, lasting=True
-    )
+    reported_on = partial(last_report_day, signal=signal)
+    day = Column(f"{signal}_date", f"{title} as of", 0, meaning, reported_on, to_date, lasting=True)
+    return _topic(topic, *(replace(column, lasting=lasting) for column in columns), day, signal=signal)
 
 
 def _occupancy(topic: str, signal: str, title: str, place: str, beds: str) -> list[Column]:

@@ -75,7 +75,7 @@ def read_region(dataset: str, name: str | None, on: date | None = None) -> Store
         regions = choose_regions(view, [name] if name else None)
         if len(regions) != 1:
             raise Refusal(f"The dataset '{dataset}' has {len(regions)} regions. Choose one with --region.")
-        for status in view.status(regions, [COLUMNS["a14"]], on):
+        for status in view.status(regions, [COLUMNS["a14"], COLUMNS["rt"]], on):
             ((_, whole),) = view.assessments(regions)
             known = Assessment(whole.panel.until(to_day(on)), view.method) if on else whole
             return Stored(regions[0], known, status)

@@ -123,6 +123,10 @@ def wave(
     summaries = {name: summarise(own, method.icu_high) for name, own in results.items()}
     print_wave(None if summary else banded, summaries, start, format)
     note(stated(assumed, runs, method.icu_high))
+    if stored and (measured := stored.status["rt"]):
+        note(
+            f"To judge --r0 and --immune by: the cases of {stored.region.name} give an Rt of {measured:.2f}."
+        )
 
 
 def _reports_doses(stored: Stored) -> bool:

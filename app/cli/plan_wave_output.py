@@ -52,7 +52,7 @@ def print_wave(
 def stated(assumed: Assumptions, runs: int, icu_line: float) -> str:
     mean, deviation = assumed.serial_interval
     return (
-        f"\nA scenario, not a forecast: {runs} runs of {assumed.agents:,} agents. "
+        f"\nA scenario, not a forecast: {runs} run{'s' * (runs > 1)} of {assumed.agents:,} agents. "
         f"The ICU line is {icu_line:g} per 100,000.\n"
         f"A14 {assumed.a14:,.1f} at the start, R0 {assumed.r0:g}, {100 * assumed.immune:g}% immune, "
         f"serial interval {mean:g} ± {deviation:g} days, {100 * assumed.detected:g}% of cases reported.\n"

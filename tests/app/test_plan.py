@@ -75,6 +75,7 @@ def test_a_region_gives_its_a14_population_and_doses(plan):
         pytest.approx(1.66, 0.01),
     )
     assert "70,000 agents" in result.stderr
+    assert "give an Rt of 1.02" in result.stderr
     assert rows(plan("protection", "--region", "T", "-f", "json"))[-1]["icu"] == 0.45
     assert (
         rows(plan("vaccination-site", "--region", "T", "--days", 70, "-f", "json"))[0]["doses_a_week"] == 7000
