@@ -57,7 +57,8 @@ def fit_in(
         [_fitted(h, wholes[h.dataset, h.region], reading.diseases.get(h.dataset), methods) for h in own]
         for reading, own in zip(readings, given, strict=True)
     ]
-    return fitted, list(_warnings([history for own in fitted for history in own], wholes))
+    histories = [history for own in fitted for history in own]
+    return fitted, [*_about_populations(histories, wholes), *_about_bands(histories, methods)]
 
 
 def _check_diseases(readings: Sequence[Reading], stored: dict[str, dict[str, Region]]) -> None:
@@ -145,7 +146,7 @@ def _unknown_last(name: str) -> tuple[bool, str]:
     return name.startswith("Unknown"), name
 
 
-def _warnings(histories: Sequence[History], wholes: dict[tuple[str, str], _Whole]) -> Iterator[str]:
+def _about_populations(histories: Sequence[History], wholes: dict[tuple[str, str], _Whole]) -> Iterator[str]:
     lacking: dict[str, dict[str, str]] = defaultdict(dict)
     outnumbered = {}
     for history in histories:
@@ -165,3 +166,13 @@ def _warnings(histories: Sequence[History], wholes: dict[tuple[str, str], _Whole
         )
     if outnumbered:
         yield f"Far more cases than people in {listed(outnumbered.values())}. Check both figures."
+
+
+def _about_bands(histories: Sequence[History], methods: Methods) -> Iterator[str]:
+    for dataset, label in sorted({(h.dataset, h.label) for h in histories if h.label}):
+        other_cases = label.endswith(" cases") and not fold(label).startswith(("covid", "sarscov2"))
+        if other_cases and methods[dataset].epg_bands is None:
+            yield (
+                f"Risk and alerts for {label} use bands that were made for COVID-19. "
+                f"Set epg_bands under [datasets.{dataset}] in rho7.toml."
+            )

@@ -30,7 +30,8 @@ if TYPE_CHECKING:
     from rho7.pipeline import Pipeline
 
 _T = TypeVar("_T")
-_DATAPOINTS_PER_STEP = 250_000
+_SMALLEST_STEP, _LARGEST_STEP = 20_000, 250_000
+"""In datapoints."""
 
 
 @dataclass(frozen=True)
@@ -124,7 +125,7 @@ async def publish_load(
     """Publish every row, so that this issue is known to have confirmed it. `advance` gets shares of 1."""
     histories = load.histories
     total = sum(len(history.days) or 1 for history in histories)
-    for step in _day_by_day(histories) if replay else _in_steps(histories):
+    for step in _day_by_day(histories) if replay else _in_steps(histories, total):
         await pipeline.publish(message for history in step for message in pack(history, load.issued))
         if replay:
             await pipeline.drain()
@@ -132,13 +133,15 @@ async def publish_load(
     await pipeline.drain()
 
 
-def _in_steps(histories: Sequence[History]) -> Iterator[list[History]]:
+def _in_steps(histories: Sequence[History], total: int) -> Iterator[list[History]]:
+    """Enough steps for a progress bar, but none so small that a batch's fixed cost shows."""
+    wanted = min(max(total // 8, _SMALLEST_STEP), _LARGEST_STEP)
     step: list[History] = []
     size = 0
     for history in histories:
         step.append(history)
         size += len(history.days)
-        if size >= _DATAPOINTS_PER_STEP:
+        if size >= wanted:
             yield step
             step, size = [], 0
     if step:

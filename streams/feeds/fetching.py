@@ -1,6 +1,5 @@
 """A source's bytes, from a path, a URL or standard input."""
 
-import sys
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -48,7 +47,9 @@ def fetch(source: str, conditions: Mapping[str, str] | None = None, timeout: flo
     if is_url(source):
         return _download(source, conditions or {}, timeout)
     if source == "-":
-        return Fetched("", _read(sys.stdin.buffer))
+        # Not through sys.stdin: Python aborts if a thread still waits on that when Ctrl-C ends the process.
+        with open(0, "rb", closefd=False) as standard_input:
+            return Fetched("", _read(standard_input))
     try:
         path = Path(source).expanduser()
         limits.check_size(path.stat().st_size)

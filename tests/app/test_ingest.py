@@ -3,8 +3,11 @@
 import pytest
 
 from tests.support.feed_server import FeedServer
+from tests.support.files import read
+from tests.support.loading import load
 from tests.support.servers import wait_until
 from tests.support.shared import data
+from tests.support.snapshot import differences, snapshot
 
 
 def outbreak(days):
@@ -93,8 +96,8 @@ def test_a_replay_that_is_killed_and_run_again_ends_as_a_plain_load_does(rho7, s
     replay.kill()
     replay.wait()
     rho7("ingest", "wave.csv", "--replay", env=env)
-    rho7("ingest", "wave.csv", "--dataset", "plain", env=env)
-    for command in ("series", "alerts"):
-        replayed = rho7.json(command, env=env)
-        assert replayed
-        assert replayed == rho7.json(command, "--dataset", "plain", env=env)
+    replayed = snapshot(store)
+    store.redis.flushdb()
+    load(store, read(outbreak(range(1, 32))).histories)
+    assert replayed["alerts"]
+    assert differences(snapshot(store), replayed) == []

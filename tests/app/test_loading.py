@@ -136,6 +136,13 @@ def test_a_population_can_follow_later(store):
         ingest(store, table("pcm-dpc/popolazione-istat-regione-range.csv"))
 
 
+def test_other_cases_than_covids_ask_for_bands_of_their_own(store):
+    readings = [real("rki/IfSG_Influenzafaelle.tsv"), table("jhu/UID_ISO_FIPS_LookUp_Table.csv")]
+    (warning,) = plan_load(store, Methods(), readings).warnings
+    assert "influenza cases use bands that were made for COVID-19" in warning
+    assert plan_load(store, Methods({"default": Method(epg_bands=(10, 40))}), readings).warnings == []
+
+
 def test_rates_need_no_population(store):
     assert plan_load(store, Methods(), [real("ecdc-erviss/SARIRates.csv")]).warnings == []
 

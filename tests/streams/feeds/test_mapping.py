@@ -146,3 +146,29 @@ def test_a_declared_format_goes_before_the_built_in_ones():
 def test_totals_taken_for_new_counts_and_the_reverse_get_a_warning(column, counts, doubt):
     rows = "".join(f"2021-01-{day:02},A,{count}\n" for day, count in enumerate(counts, 1))
     assert doubt in read(f"date,region,{column}\n{rows}").warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "signal", "region"),
+    [
+        (
+            "entity,iso_code,date,indicator,value\nChad,TCD,2021-03-14,Daily ICU occupancy,9\n"
+            "Chad,TCD,2021-03-14,Daily ICU occupancy per million,0.5\n",
+            "icu",
+            "TD",
+        ),
+        ("Entity,Code,Day,Daily ICU occupancy\nChad,TCD,2021-03-14,9\n", "icu", "TD"),
+        (
+            "UID,FIPS,Admin2,Province_State,Country_Region,3/14/21\n1,1001.0,Autauga,Alabama,US,9\n",
+            "total_cases",
+            "US-01001",
+        ),
+        (
+            "Meldedatum,Bundesland_id,Altersgruppe,Faelle_gesamt,Faelle_neu\n2021-03-14,09,00+,90,9\n",
+            "cases",
+            "DE-BY",
+        ),
+    ],
+)
+def test_built_in_formats_of_which_there_is_no_saved_file(content, signal, region):
+    assert values(read(content, "confirmed.csv"), signal) == {(region, "2021-03-14"): 9}
