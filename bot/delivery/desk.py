@@ -61,7 +61,7 @@ class Desk:
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        await asyncio.to_thread(self._threads.shutdown, cancel_futures=True)
 
     def _start(self, chat: str, work: Coroutine[Any, Any, None]) -> None:
         task = asyncio.create_task(work)

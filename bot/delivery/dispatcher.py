@@ -11,6 +11,7 @@ from typing import Generic
 
 from redis import RedisError
 
+from rho7.bot.delivery.composing import compose
 from rho7.bot.delivery.metrics import DELIVERIES, LATENCY
 from rho7.bot.delivery.pace import Lane
 from rho7.bot.delivery.sender import Sender, follow
@@ -123,33 +124,11 @@ class Dispatcher(Generic[Part]):
             deliveries.drop(self._store, errand.chat)
         while bundle := deliveries.take(self._store, errand.chat):
             if bundle.id != errand.bundle_id:
-                errand.parts, errand.bundle_id = self._compose(bundle), bundle.id
+                errand.parts, errand.bundle_id = compose(self._sender.messenger, bundle), bundle.id
             if bundle.parts_sent < len(errand.parts):
                 return bundle
             deliveries.record(self._store, bundle, 0, 0)
         return None
-
-    def _compose(self, bundle: Bundle) -> Sequence[Part]:
-        if len(bundle.payloads) == deliveries.KEPT:
-            log.error("The queue of %s is full, so its oldest notices have given way", bundle.chat)
-        try:
-            return self._sender.messenger.compose_notices(bundle.payloads)
-        except RedisError:
-            raise
-        except Exception:
-            readable = [payload for payload in bundle.payloads if self._is_readable(payload)]
-            return self._sender.messenger.compose_notices(readable) if readable else ()
-
-    def _is_readable(self, payload: bytes) -> bool:
-        try:
-            self._sender.messenger.compose_notices([payload])
-        except RedisError:
-            raise
-        except Exception:
-            log.exception("Left out a notice that cannot be read: %r", payload)
-            DELIVERIES.labels(self._name, "unreadable").inc()
-            return False
-        return True
 
     async def _send_and_record(self, errand: Errand[Part], bundle: Bundle) -> Result:
         result = await self._sender.attempt(errand.chat, errand.parts[bundle.parts_sent], plain=errand.plain)

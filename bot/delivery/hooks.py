@@ -10,7 +10,8 @@ from rho7.epi.method import Methods
 from rho7.epi.watches import check_rule
 from rho7.state import subscriptions
 from rho7.state.chats import Subscription, edit_chat, list_chats, read_chat
-from rho7.state.search import PlaceIndex, index_of
+from rho7.state.place_index import PlaceIndex
+from rho7.state.search import index_of
 from rho7.state.store import Store
 
 log = logging.getLogger(__name__)

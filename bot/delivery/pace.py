@@ -9,8 +9,9 @@ from weakref import WeakValueDictionary
 from rho7.bot.delivery.timing import Backoff, now
 from rho7.bot.messengers.base import Limits, Outcome, Rate, Result
 
-MARGIN = 1.04
-"""The messenger counts arrivals, and the network brings some messages closer together."""
+MARGIN = 1.02
+LONGEST_HOLDUP = 0.5
+"""An answer that is later still is put down to the chat, and costs the others no more."""
 OUTAGE_CHATS = 5
 """This many chats that newly fail, with no success between, mean that the messenger is down."""
 
@@ -20,11 +21,18 @@ class Window:
 
     def __init__(self, rate: Rate) -> None:
         self.seconds = rate.seconds * MARGIN
-        self.times: deque[float] = deque(maxlen=rate.messages)
+        self._times = [-inf] * rate.messages
 
     @property
     def free_at(self) -> float:
-        return self.times[0] + self.seconds if len(self.times) == self.times.maxlen else -inf
+        return min(self._times) + self.seconds
+
+    def count(self, time: float) -> None:
+        self.recount(min(self._times), time)
+
+    def recount(self, old: float, new: float) -> None:
+        if old in self._times:
+            self._times[self._times.index(old)] = new
 
 
 class Lane:
@@ -34,6 +42,7 @@ class Lane:
         self.lock = asyncio.Lock()
         self.windows = [Window(rate) for rate in rates if rate]
         self.paused_until = -inf
+        self.last_turn = -inf
         self.failing = False
 
     @property
@@ -48,9 +57,9 @@ class Lane:
         while self.wait > 0:  # noqa: ASYNC110 - a pause can begin during the sleep
             await asyncio.sleep(self.wait + 1e-6)
 
-    def count(self) -> None:
+    def count(self, time: float) -> None:
         for window in self.windows:
-            window.times.append(now())
+            window.count(time)
 
     def pause(self, seconds: float) -> None:
         self.paused_until = max(self.paused_until, now() + seconds)
@@ -63,6 +72,7 @@ class Pace:
         self._limits = limits
         self._shared = Lane([limits.overall])
         self._lanes: WeakValueDictionary[str, Lane] = WeakValueDictionary()
+        self._round_trips: deque[float] = deque(maxlen=100)
         self._newly_failing = 0
         self._outage = Backoff()
 
@@ -77,10 +87,11 @@ class Pace:
         await lane.rest()
         async with self._shared.lock:
             await self._shared.rest()
-            self._shared.count()
+            lane.last_turn = now()
+            self._shared.count(lane.last_turn)
 
     def note(self, lane: Lane, result: Result) -> None:
-        lane.count()  # from the answer, since the message has surely arrived by then
+        lane.count(now())  # from the answer, since the message has surely arrived by then
         # The timer's reference keeps the lane for as long as its rates remember this message.
         asyncio.get_running_loop().call_later(max(window.seconds for window in lane.windows), id, lane)
         shared = self._shared if self._limits.overall else lane
@@ -89,8 +100,16 @@ class Pace:
         elif result.outcome is Outcome.SENT:
             lane.failing, self._newly_failing = False, 0
             self._outage.reset()
+            self._allow_for_holdup(lane.last_turn)
         elif result.outcome is Outcome.UNAVAILABLE and not lane.failing and self._limits.overall:
             lane.failing = True
             self._newly_failing += 1
             if self._newly_failing >= OUTAGE_CHATS and shared.paused_until <= now():
                 shared.pause(self._outage.next())
+
+    def _allow_for_holdup(self, turn: float) -> None:
+        """The messenger counts arrivals. A send slower than the quickest may have arrived that late."""
+        self._round_trips.append(now() - turn)
+        holdup = min(self._round_trips[-1] - min(self._round_trips), LONGEST_HOLDUP)
+        for window in self._shared.windows:
+            window.recount(turn, turn + holdup)

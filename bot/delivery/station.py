@@ -21,8 +21,8 @@ from rho7.state.store import Store
 
 log = logging.getLogger(__name__)
 
-BELL_SECONDS = 1
-"""One wait for the bell blocks a thread, and so the end of the process, for this long."""
+BELL_SECONDS = 0.5
+"""One wait for the bell blocks a thread, and so a stop, for this long."""
 RELISTEN_BACKOFF = 8
 
 
@@ -38,7 +38,8 @@ async def run_station(
     # Its own threads, so that no other work can hold up the lease or the bell.
     threads = ThreadPoolExecutor(3, messenger.name)
     async with AsyncExitStack() as stack:
-        stack.callback(threads.shutdown, wait=False)
+        # Wait for them: a thread whose connection is closed under it can hang the end of the process.
+        stack.push_async_callback(asyncio.to_thread, threads.shutdown)
         await _connect(messenger, stack)
         while True:
             lease = Lease(store, messenger.name, threads)
@@ -51,7 +52,7 @@ async def run_station(
                 _watch_bell(store, messenger.name, dispatcher, threads),
                 *listening,
                 dispatcher.run(),
-                lease.keep(),  # ends last, when every send has its record
+                last=lease.keep(),  # until every send has its record
             )
 
 
@@ -72,7 +73,7 @@ async def _watch_bell(store: Store, name: str, dispatcher: Dispatcher[Any], thre
             if await loop.run_in_executor(threads, deliveries.wait_for_bell, store, name, BELL_SECONDS):
                 dispatcher.wake()
         except RedisError:
-            await asyncio.sleep(BELL_SECONDS)
+            await asyncio.sleep(1)
 
 
 async def _listen(messenger: ChatMessenger, sender: Sender[Reply], answer: Answer) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Coroutine
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+Job = Coroutine[Any, Any, object]
 
 LONGEST_BACKOFF = 30.0
 
@@ -43,19 +44,21 @@ async def uninterrupted(work: Coroutine[Any, Any, T], grace: float | None = None
         raise
 
 
-async def until_one_ends(*jobs: Coroutine[Any, Any, object]) -> None:
-    """Then cancel the others one by one, in order, and raise the first error as it is."""
-    tasks = [asyncio.create_task(job) for job in jobs]
+async def until_one_ends(*jobs: Job, last: Job | None = None) -> None:
+    """Then end the others, and `last` after them. The first error is raised as it is, not in a group."""
+    together = [asyncio.create_task(job) for job in jobs]
+    afterwards = [asyncio.create_task(last)] if last else []
     try:
-        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        await asyncio.wait(together + afterwards, return_when=asyncio.FIRST_COMPLETED)
     finally:
-        await uninterrupted(_cancel_in_order(tasks))
-    for task in tasks:
+        await uninterrupted(_end(together, afterwards))
+    for task in together + afterwards:
         if not task.cancelled():
             task.result()
 
 
-async def _cancel_in_order(tasks: list[asyncio.Task[object]]) -> None:
-    for task in tasks:
-        task.cancel()
-        await asyncio.wait([task])
+async def _end(*groups: list[asyncio.Task[object]]) -> None:
+    for tasks in filter(None, groups):
+        for task in tasks:
+            task.cancel()
+        await asyncio.wait(tasks)

@@ -22,11 +22,12 @@ def running_bots(store, *fakes, **overrides):
         loop = asyncio.new_event_loop()
         run = thread.submit(loop.run_until_complete, run_bots(settings_for(*fakes, **overrides), store, stop))
         try:
-            yield loop
+            yield
         finally:
             loop.call_soon_threadsafe(stop.set)
             try:
                 run.result(60)
                 assert not asyncio.all_tasks(loop)
             finally:
+                loop.run_until_complete(loop.shutdown_default_executor())
                 loop.close()

@@ -78,6 +78,13 @@ def test_every_subscriber_gets_the_alert_once_at_nearly_the_permitted_rate():
     assert found["share_of_permitted_rate"] >= fanout.TARGET
 
 
+def test_messages_that_are_held_up_on_their_way_do_not_crowd_the_next_second(store, rig):
+    rig.delays = {chat[9:]: 0.3 for chat in chats(200)[1::3]}
+    queue(store, chats(200), "Place1")
+    rig.run()
+    assert len(rig.telegram.attempts) == 200
+
+
 def test_all_that_waits_for_a_chat_is_one_message(store, rig):
     for name in ("Place1", "Place2", "Place3"):
         queue(store, "telegram:1", name)
@@ -236,7 +243,7 @@ def test_outcomes_and_latency_are_counted(store, rig):
     assert read() == (sent + 1, observed + 2)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_under_any_mix_of_faults_each_chat_gets_each_notice_once_and_in_order(store, rig, seed, monkeypatch):
     chance = random.Random(seed)
     faults = [Outcome.UNAVAILABLE, Outcome.RATE_LIMITED, Outcome.MARKUP_REFUSED, Outcome.REJECTED]

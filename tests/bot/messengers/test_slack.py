@@ -100,15 +100,16 @@ def test_a_429_is_waited_out(store, slack):
     assert slack.wait_for_messages()[0].arrived >= slack.attempts[0][1] + 2
 
 
-def test_it_reconnects_and_no_log_holds_a_token(store, fake, caplog):
+def test_it_reconnects_and_no_log_holds_a_token(store, fake, caplog, monkeypatch):
+    monkeypatch.setattr("rho7.bot.messengers.slack_events.OFFLINE_SECONDS", 4)
     caplog.set_level(logging.DEBUG)
     with running_bots(store, fake):
-        wait_until(lambda: fake.connections == 1)
+        wait_until(lambda: fake.connections >= 1)
         fake.ask_to_reconnect()
-        wait_until(lambda: fake.connections == 2)
+        wait_until(lambda: fake.connections >= 2)
         fake.go_down()
         queue(store, "slack:C1", NAME)
-        wait_until(lambda: "Not sent to slack:C1" in caplog.text)
+        wait_until(lambda: "Not sent to slack:C1" in caplog.text and "Cannot listen to slack" in caplog.text)
         fake.come_up()
         fake.command("C2", "help")
         assert sorted(message.chat for message in fake.wait_for_messages(2)) == ["C1", "C2"]
