@@ -86,7 +86,7 @@ class Outlook:
         words = {
             "no recent cases": fortnight == 0,
             "too few cases to tell": fortnight < self.windows.recent.method.few_cases,
-            "steady": level & (spread < 0.3),
+            "steady": level & (spread < 0.2),
             "unclear": level,
             "rising fast": sure & (change >= 1.4),
             "falling fast": sure & (change <= 0.7),

@@ -54,6 +54,13 @@ def test_a_trend_goes_on_damped(per_week, trend):
     assert np.log(change) == pytest.approx(0.8 * np.log(per_week), rel=0.25, abs=0.01)
 
 
+def test_an_explosive_start_is_not_taken_for_a_backlog():
+    forecast = forecast_of(growing(10, last=2000, days=21).round())
+
+    assert (forecast.trend, forecast.days_replaced) == ("rising fast", 0)
+    assert forecast.weeks[0].interval()[1] > 10 * forecast.last_week
+
+
 def test_a_high_plateau_is_not_forecast_to_fall():
     assert next_week([500] * 70, population=1e5) == pytest.approx(3500, rel=0.01)
 
