@@ -18,6 +18,7 @@ from rho7.agents.work import HANDLERS
 from rho7.agents.work_thread import WorkThread
 from rho7.epi.errors import Refusal
 from rho7.epi.method import Methods
+from rho7.state.outbox import Parcel
 from rho7.state.store import Store
 from rho7.streams.topics import Incoming, Outgoing, Topic
 
@@ -56,7 +57,7 @@ class Agents:
             for event in events:
                 await stream.ack(event)
 
-    def _handle(self, topic: Topic, messages: Sequence[Incoming]) -> Any:
+    def _handle(self, topic: Topic, messages: Sequence[Incoming]) -> list[Parcel]:
         with BATCH_SECONDS.labels(AGENT_OF[topic]).time():
             return HANDLERS[topic](self._store, self._methods, messages)
 

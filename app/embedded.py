@@ -16,6 +16,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
+from itertools import takewhile
 from pathlib import Path
 from typing import IO
 from urllib.parse import quote
@@ -56,9 +57,11 @@ def last_words(folder: Path) -> str | None:
         if shutil.disk_usage(folder).free < _NEARLY_FULL:
             return "its disk is full"
         lines = (folder / "valkey.log").read_text(errors="replace").splitlines()
-        warnings = [line.partition(" # ")[2].rstrip(".") for line in lines if " # " in line]
-        causes = [warning for warning in warnings if not warning.startswith(("WARNING", "Warning"))]
-        return "; ".join(dict.fromkeys(causes[-2:])) or None
+        closing = takewhile(lambda line: " # " in line, reversed(lines[-2:]))  # warnings are marked so
+        words = "; ".join(line.partition(" # ")[2].rstrip(".") for line in list(closing)[::-1])
+        if "AOF write error" in words:
+            return "its disk is full, or cannot be written to"
+        return words or None
     return None
 
 
@@ -77,15 +80,15 @@ def _try_lock(file: IO[str]) -> bool:
     return True
 
 
-def _is_running(folder: Path) -> bool:
+def is_running(folder: Path) -> bool:
     with (folder / "server.lock").open("a") as lock:
         return not _try_lock(lock)
 
 
 def _attach(folder: Path) -> Path:
-    path = Path((folder / "socket").read_text()) if _is_running(folder) else _start(folder)
+    path = Path((folder / "socket").read_text()) if is_running(folder) else _start(folder)
     while _send(path, b"PING") != b"+PONG\r\n":  # it may be reading its files for a while
-        if not _is_running(folder):
+        if not is_running(folder):
             cause = last_words(folder) or "it gave no reason"
             raise Refusal(f"The database in {folder} did not start: {cause}.")
         time.sleep(0.003)

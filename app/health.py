@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from aiohttp import web
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, REGISTRY, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, REGISTRY, disable_created_metrics, generate_latest
 from prometheus_client.registry import Collector
 from redis import RedisError
 
@@ -30,6 +30,7 @@ class Health:
     """What a scrape gets beside this process's own metrics."""
 
     def add_routes(self, app: web.Application) -> None:
+        disable_created_metrics()  # type: ignore[no-untyped-call]
         app.router.add_get("/healthz", self._alive)
         app.router.add_get("/readyz", self._ready)
         app.router.add_get("/metrics", self._metrics)

@@ -17,13 +17,20 @@ class Keeper:
     def __init__(self, folder: Path, command: list[str]) -> None:
         self._folder, self._command = folder, command
         self._stopping = False
-        self._server = subprocess.Popen(command)  # inherits standard input, which is the server lock
+        self._start()
+
+    def _start(self) -> None:
+        """It inherits standard input, which is the server lock.
+
+        SIGXFSZ stays ignored, so that a file that may not grow gives an error with its cause.
+        """
+        self._server = subprocess.Popen(self._command, restore_signals=False)
 
     def run(self) -> int:
         threading.Thread(target=self._stop_when_unused, daemon=True).start()
         while (status := self._server.wait()) < 0 and not self._stopping:
             time.sleep(0.2)  # killed, perhaps for memory: its users are waiting for it
-            self._server = subprocess.Popen(self._command)
+            self._start()
         return status
 
     def _stop_when_unused(self) -> None:

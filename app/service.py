@@ -20,7 +20,7 @@ from rho7.logs import start_logging
 from rho7.pipeline import Pipeline, open_pipeline, run_agents
 from rho7.settings import Settings
 from rho7.state.store import Store
-from rho7.storage import open_store, warn_of_weak_redis
+from rho7.storage import open_store, warn_of_weak_redis, watch_embedded
 
 log = logging.getLogger(__name__)
 
@@ -44,13 +44,17 @@ def run_service(role: Role, settings: Settings, http: str | None) -> None:
         with listen(http or settings.http, role.usual_port) as listener, open_store(settings) as store:
             warn_of_weak_redis(settings, store)
             asyncio.run(_Service(role, settings, store).run(listener))
-    except Refusal as refusal:
-        log.critical("%s", refusal)
-        raise SystemExit(1) from None
-    except Exception:
-        log.critical("rho7 %s crashed", role.name, exc_info=True)
+    except Exception as error:
+        _report(error)
         raise SystemExit(1) from None
     log.info("Stopped")
+
+
+def _report(error: Exception) -> None:
+    if isinstance(error, Refusal):
+        log.critical("%s", error)
+    else:
+        log.critical("Crashed: %r", error, exc_info=error)
 
 
 class _Service:
@@ -58,6 +62,7 @@ class _Service:
         self._role, self._settings, self._store = role, settings, store
         self._health = Health(store)
         self._stop = asyncio.Event()
+        self._failure: Exception | None = None
         self._parts: list[asyncio.Task[None]] = []
         """Each returns once `_stop` is set and its work in hand is done."""
 
@@ -69,7 +74,9 @@ class _Service:
                 await self._serve_http(listener, stack)
                 await until_one_ends(self._start_parts(stack), self._stop.wait())
                 await asyncio.gather(self._stop.wait(), *self._parts)
-                log.info("Drained")
+            except Exception as error:
+                self._failure = error
+                raise
             finally:
                 self._begin_to_stop()
                 await asyncio.gather(*self._parts, return_exceptions=True)
@@ -90,6 +97,7 @@ class _Service:
     async def _start_parts(self, stack: AsyncExitStack) -> None:
         """Each part is imported only by the roles that have it: their libraries are slow to load."""
         role, settings, store = self._role, self._settings, self._store
+        self._add(watch_embedded(settings, self._stop))
         pipeline: Pipeline | None = None
         if role.agents:
             from rho7.bots import prepare
@@ -117,7 +125,7 @@ class _Service:
 
     def _on_signal(self) -> None:
         if self._stop.is_set():
-            _abandon("Stopping at once")
+            self._abandon("Stopping at once")
         log.info("Stopping: finishing the work in hand")
         self._begin_to_stop()
 
@@ -126,11 +134,12 @@ class _Service:
             self._stop.set()
             self._health.phase = "stopping"
             # A thread, so that it fires even if the event loop is what hangs.
-            deadline = threading.Timer(DRAIN_SECONDS, _abandon, [f"Not drained in {DRAIN_SECONDS} s"])
+            deadline = threading.Timer(DRAIN_SECONDS, self._abandon, [f"Not drained in {DRAIN_SECONDS} s"])
             deadline.daemon = True
             deadline.start()
 
-
-def _abandon(why: str) -> None:
-    log.error("%s. Unfinished work was not acked, and will be done again.", why)
-    os._exit(1)
+    def _abandon(self, why: str) -> None:
+        log.error("%s. Unfinished work was not acked, and will be done again.", why)
+        if self._failure:
+            _report(self._failure)
+        os._exit(1)

@@ -1,5 +1,6 @@
 """The store of either mode, with Redis's failures put in words."""
 
+import asyncio
 import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -7,7 +8,7 @@ from urllib.parse import urlsplit
 
 from redis import RedisError, ResponseError, exceptions
 
-from rho7.embedded import embedded_valkey, last_words
+from rho7.embedded import embedded_valkey, is_running, last_words
 from rho7.epi.errors import Refusal
 from rho7.settings import Settings
 from rho7.state.store import Store
@@ -25,6 +26,17 @@ def open_store(settings: Settings) -> Iterator[Store]:
             yield stack.enter_context(closing(_connect(url, settings)))
         except RedisError as error:
             raise Refusal(f"{_describe(settings)} {_explain(error, settings)}") from error
+
+
+async def watch_embedded(settings: Settings, stop: asyncio.Event) -> None:
+    """The embedded server exits when it cannot write. A service would wait for it for ever."""
+    while not settings.redis_url and not stop.is_set():
+        if not is_running(settings.data_dir):
+            raise Refusal(
+                f"{_describe(settings)} has stopped: {last_words(settings.data_dir) or 'it gave no reason'}."
+            )
+        with suppress(TimeoutError):
+            await asyncio.wait_for(stop.wait(), 2)
 
 
 def warn_of_weak_redis(settings: Settings, store: Store) -> None:

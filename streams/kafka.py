@@ -1,12 +1,13 @@
 """Creates the topics and publishes to them, with kafka-python."""
 
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from kafka import KafkaAdminClient, KafkaProducer
 from kafka.admin import NewTopic
-from kafka.errors import TopicAlreadyExistsError
+from kafka.errors import KafkaError, TopicAlreadyExistsError
 
 from rho7.streams.cluster import Cluster
 from rho7.streams.kafka_errors import explained
@@ -51,24 +52,30 @@ def create_topics(cluster: Cluster) -> None:
 
 class Publisher:
     def __init__(self, cluster: Cluster) -> None:
-        self._cluster = cluster
+        self._cluster, self._turn = cluster, threading.Lock()
         with explained(cluster):
-            self._producer = KafkaProducer(
-                **client_options(cluster),
-                acks="all",
-                linger_ms=5,
-                batch_size=256_000,
-                compression_type="gzip",
-            )
+            self._producer = self._connect()
+
+    def _connect(self) -> Any:
+        options = {"acks": "all", "linger_ms": 5, "batch_size": 256_000, "compression_type": "gzip"}
+        return KafkaProducer(**client_options(self._cluster), **options)
 
     def publish(self, messages: Iterable[Outgoing]) -> None:
         """Returns once the broker has confirmed every message."""
-        send, name_of = self._producer.send, self._cluster.name_of
-        with explained(self._cluster):
-            receipts = [send(name_of(topic), key=key, value=value) for topic, key, value in messages]
-            self._producer.flush()
-            for receipt in receipts:
-                receipt.get()
+        with self._turn, explained(self._cluster):
+            self._producer = self._producer or self._connect()
+            send, name_of = self._producer.send, self._cluster.name_of
+            try:
+                receipts = [send(name_of(topic), key=key, value=value) for topic, key, value in messages]
+                self._producer.flush()
+                for receipt in receipts:
+                    receipt.get()
+            except KafkaError:
+                self.close()  # some errors leave an idempotent producer unusable
+                raise
 
     def close(self) -> None:
-        self._producer.close(timeout=5)
+        producer, self._producer = self._producer, None
+        if producer:
+            with suppress(KafkaError):
+                producer.close(timeout=5)

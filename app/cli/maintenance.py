@@ -10,7 +10,6 @@ from typing import Annotated
 
 import typer
 
-from rho7.cli.dead_letters import dead_letters
 from rho7.cli.output import note, progress, warn
 from rho7.epi.errors import Refusal
 from rho7.pipeline import cluster_of
@@ -22,8 +21,6 @@ from rho7.state.regions import read_places
 from rho7.state.store import Store
 from rho7.storage import open_store
 from rho7.streams.topics import Incoming, Topic
-
-__all__ = ["backup", "dead_letters", "rebuild", "restore"]
 
 _STANDARD_STREAM = Path("-")
 
@@ -48,7 +45,7 @@ def backup(
         _write(file, backups.encode(taken))
     except OSError as error:
         raise Refusal(f"Cannot write {file}: {error.strerror}.") from None
-    note(f"Saved {contents} to {file}.")
+    note(f"Saved {contents}." if file == _STANDARD_STREAM else f"Saved {contents} to {file}.")
 
 
 def _write(file: Path, blob: bytes) -> None:

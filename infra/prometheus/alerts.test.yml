@@ -121,7 +121,8 @@ tests:
 
   - interval: 1m
     input_series:
-      - {series: 'rho7_deliveries_total{messenger="webhook", outcome="rejected"}', values: _x5 1x10}
+      - {series: 'rho7_deliveries_total{messenger="webhook", outcome="rejected"}', values: 0x4 1x10}
+      - {series: 'rho7_deliveries_total{messenger="slack", outcome="rejected"}', values: 0x15}
       - {series: 'rho7_deliveries_total{messenger="slack", outcome="sent"}', values: 0+1x15}
     alert_rule_test:
       - {alertname: Rho7DeliveryRejected, eval_time: 4m}

@@ -73,18 +73,13 @@ groups:
           summary: "Notices have waited 15 minutes for {{ $labels.messenger }}"
 
       - alert: Rho7DeliveryRejected
-        expr: |
-          sum by (messenger) (
-            increase(rho7_deliveries_total{outcome=~"rejected|unreadable"}[1h]) > 0
-            # A counter is born at 1, which `increase` does not see.
-            or (rho7_deliveries_total{outcome=~"rejected|unreadable"} unless rho7_deliveries_total offset 1h)
-          )
+        expr: sum by (messenger) (increase(rho7_deliveries_total{outcome=~"rejected|unreadable"}[1h])) > 0
         labels: {severity: warning}
         annotations:
           summary: "Notices for {{ $labels.messenger }} were rejected"
 
       - alert: Rho7Refusals
-        expr: sum(increase(rho7_refusals_total[1h])) > 0
+        expr: sum(increase(rho7_refusals_total[1h])) > 0 or max(delta(rho7_dead_letters[1h])) > 0
         labels: {severity: warning}
         annotations:
           summary: "Messages went to the dead-letter topic"

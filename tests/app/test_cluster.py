@@ -3,60 +3,51 @@
 import json
 from contextlib import closing
 
-import pytest
-from kafka import KafkaAdminClient, KafkaConsumer, KafkaProducer
+from kafka import KafkaConsumer, KafkaProducer
 
+from rho7.embedded import embedded_valkey
 from rho7.state.dead_letters import read_dead_letters
-from rho7.state.latest import read_latest
+from rho7.state.store import Store
 from rho7.streams.kafka import create_topics
+from rho7.streams.kafka_group import open_group
 from rho7.streams.topics import Topic
-from tests.support.servers import wait_until
+from tests.support.installation import is_settled
+from tests.support.servers import get, wait_until
 from tests.support.shared import data
-
-
-@pytest.fixture
-def cluster(kafka, redis_url):
-    return {
-        "RHO7_KAFKA": kafka.servers[0],
-        "RHO7_KAFKA_PREFIX": kafka.prefix,
-        "RHO7_KAFKA_PARTITIONS": "4",
-        "RHO7_KAFKA_SESSION_SECONDS": "6",
-        "RHO7_REDIS_URL": redis_url,
-    }
-
-
-def members(kafka):
-    with closing(KafkaAdminClient(bootstrap_servers=kafka.servers[0])) as admin:
-        group = admin.describe_groups([kafka.group])[kafka.group]
-    return len(group["members"]) if group["group_state"] == "Stable" else 0
+from tests.support.snapshot import differences, snapshot
 
 
 def first_messages(kafka, topic, count):
-    options = {"bootstrap_servers": kafka.servers[0], "auto_offset_reset": "earliest"}
-    with closing(KafkaConsumer(kafka.name_of(topic), consumer_timeout_ms=60_000, **options)) as consumer:
+    options = {"bootstrap_servers": kafka.address, "auto_offset_reset": "earliest"}
+    with closing(KafkaConsumer(kafka.name_of(topic), consumer_timeout_ms=120_000, **options)) as consumer:
         return [json.loads(next(consumer).value) for _ in range(count)]
 
 
 def test_two_workers_reach_the_state_of_embedded_mode(rho7, kafka, cluster, store):
     source = data("ecdc/worldwide-2020-12-14.xlsx")
-    workers = [rho7.start("worker", env=cluster) for _ in range(2)]
+    workers = [rho7.service("worker", env=cluster) for _ in range(2)]
     rho7("ingest", source)
-    commands = [("alerts", "--groups"), ("status", "--groups"), ("forecast",), ("series", "ES", "EU+EFTA+UK")]
-    expected = [rho7.json(*command) for command in commands]
-    wait_until(lambda: members(kafka) == 2, "both workers to join")
+    with embedded_valkey(rho7.folder / "data") as url, closing(Store(url)) as embedded:
+        expected = snapshot(embedded)
+    with open_group(kafka) as group:
+        assert group.workers() == 2
 
     rho7("ingest", source, env=cluster)
 
-    wait_until(lambda: len(read_latest(store, "default")) == 215, "every region")
-    for command, rows in zip(commands, expected, strict=True):
-        wait_until(lambda: rho7.json(*command, env=cluster) == rows, f"the same {command[0]}")  # noqa: B023
-    assert [worker.poll() for worker in workers] == [None, None]
+    wait_until(lambda: is_settled(kafka, store), "the workers to settle", pause=0.4)
+    assert len(expected["status"]) == 215
+    assert differences(expected, snapshot(store)) == []
+    for worker in workers:
+        assert "rho7_datapoints_total 0.0" not in get(f"{worker.url}/metrics").text
+        worker.terminate()
+    assert [worker.wait() for worker in workers] == [0, 0]
+    assert not any("ERROR" in worker.log.read_text() for worker in workers)
 
 
 def test_another_clients_message_is_taken_and_bad_ones_are_dead_letters(rho7, kafka, cluster, store):
     create_topics(kafka)
     good = b'{"dataset": "default", "region": "LU", "date": "2020-07-26", "cases": 133, "population": 613894}'
-    with closing(KafkaProducer(bootstrap_servers=kafka.servers[0])) as producer:
+    with closing(KafkaProducer(bootstrap_servers=kafka.address)) as producer:
         for value in (b"{not json", None, b'{"region": "LU", "date": "2202-07-26", "cases": 1}', good):
             producer.send(kafka.name_of(Topic.DATAPOINTS), key=b"default/LU", value=value).get()
 

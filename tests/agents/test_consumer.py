@@ -1,0 +1,93 @@
+"""No offset is committed past a message that an agent has not stored."""
+
+import asyncio
+from contextlib import closing
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rho7.agents import app
+from rho7.agents.offsets import Offsets
+from rho7.epi.errors import Refusal
+from rho7.pipeline import run_agents
+from rho7.settings import Settings
+from rho7.state.latest import read_latest
+from rho7.streams.kafka import Publisher
+from rho7.streams.kafka_group import open_group
+from rho7.streams.packing import pack
+from rho7.streams.topics import Topic
+from tests.support.loading import daily
+
+PARTITION = ("rho7.datapoints", 0)
+
+
+@given(st.data(), st.sets(st.integers(0, 40), min_size=1))
+def test_the_safe_offset_is_the_first_that_is_not_stored(data, in_log):
+    """The log has gaps, as transactions leave; records are stored in any order, or fetched again."""
+    log, offsets, stored = sorted(in_log), Offsets(), set()
+    position = 0
+    for _ in range(12):
+        fetched = log[position : position + data.draw(st.integers(0, 8))]
+        offsets.fetched(PARTITION, fetched)
+        position += len(fetched)
+        for offset in data.draw(st.sets(st.sampled_from(fetched))) if fetched else ():
+            offsets.stored(PARTITION, offset)
+            stored.add(offset)
+        safe = offsets.safe(PARTITION)
+        assert {offset for offset in log if offset < safe} <= stored
+        if data.draw(st.booleans()):  # a rebalance
+            offsets.resume_at(PARTITION, safe)
+            position = sum(offset < safe for offset in log)
+
+    offsets.fetched(PARTITION, log)
+    for offset in log:
+        offsets.stored(PARTITION, offset)
+    assert offsets.safe(PARTITION) == log[-1] + 1
+
+
+def test_what_another_worker_has_stored_holds_nothing_up():
+    offsets = Offsets()
+    offsets.fetched(PARTITION, [3, 4, 5])
+    offsets.resume_at(PARTITION, 90)
+    assert offsets.safe(PARTITION) == 90
+
+
+def test_a_partition_is_stalled_only_while_its_head_stays():
+    offsets = Offsets()
+    offsets.fetched(PARTITION, [0, 1])
+    assert [offsets.stalled_since([PARTITION], now) for now in (10, 20)] == [10, 10]
+    assert offsets.stalled_since([], 25) == 25
+    offsets.stored(PARTITION, 0)
+    assert offsets.stalled_since([PARTITION], 30) == 30
+    offsets.stored(PARTITION, 1)
+    assert offsets.stalled_since([PARTITION], 40) == 40
+
+
+async def test_a_message_that_faust_skips_is_not_committed_and_ends_the_worker(
+    kafka, redis_url, store, monkeypatch
+):
+    """Faust skips, and acks, any event from before a rebalance. Here one is made to look so."""
+    monkeypatch.setattr(app, "STALL_SECONDS", 8)
+    settings = Settings(
+        kafka=kafka.address, kafka_prefix=kafka.prefix, kafka_partitions=1, redis_url=redis_url
+    )
+    messages = [m for id in "ABC" for m in pack(daily(id, "2020-07-01", cases=[5]))]
+
+    async with run_agents(settings, store, service=True) as agents:
+        consumer = agents.bus.app.consumer
+        deliver = consumer.callback
+
+        async def outdate_b(message):
+            message.generation_id -= message.key == b"default/B"
+            await deliver(message)
+
+        consumer.callback = outdate_b
+        with closing(await asyncio.to_thread(Publisher, kafka)) as publisher:
+            await asyncio.to_thread(publisher.publish, messages)
+        with pytest.raises(Refusal, match="no progress for 8 s: its consumer is stuck"):
+            await agents.failed()
+
+    assert set(read_latest(store, "default")) == {"A", "C"}
+    with open_group(kafka) as group:
+        assert [each.committed for each in group.progress(Topic.DATAPOINTS).values()] == [1]
