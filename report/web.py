@@ -46,6 +46,9 @@ def add_routes(app: web.Application, store: Store, methods: Methods, options: Re
     answers: dict[str, _Answer] = {
         "/": _entrance,
         "/report": _entrance,
+        "/report/{dataset}": _entrance,
+        "/report/{dataset}/": _entrance,
+        edition: _entrance,
         edition + "/": _overview,
         edition + "/index.html": _overview,
         edition + "/print.html": _overview,
@@ -112,7 +115,8 @@ class _Printed(Struct):
 
 
 def _entrance(live: LiveReport, request: web.Request) -> web.Response:
-    choice = parse(_Choice, (pair for pair in request.query.items() if pair[1]))
+    given = {**request.query, **request.match_info}
+    choice = parse(_Choice, (pair for pair in given.items() if pair[1] and pair != ("date", "latest")))
     known = list_datasets(live.store)
     if not known:
         text = "The report appears here as soon as there is some. Load a file, then load this page again."

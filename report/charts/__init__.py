@@ -20,6 +20,9 @@ class Drawing(NamedTuple):
     png: bytes
     description: str
 
+    def __repr__(self) -> str:
+        return self.description
+
     def _repr_png_(self) -> bytes:
         """A notebook shows the picture."""
         return self.png

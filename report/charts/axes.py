@@ -73,6 +73,8 @@ def dates(first: int, last: int) -> Axis:
             for start in starts
             if first <= to_day(start) <= last
         }
+        if ticks and not any(label.isdigit() for label in ticks.values()):
+            ticks[min(ticks)] += f" {to_date(int(min(ticks))).year}"
     return Axis(first - 0.7, last + 0.7, ticks)
 
 

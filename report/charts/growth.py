@@ -61,10 +61,11 @@ def parameters(course: Course) -> Chart:
     title = "Gompertz a and K over time"
     fits = fit_course(course.assessment, 0, _COURSE_DAYS)
     if not any(fit.k and fit.a for fit in fits.values()):
-        reason = fits[max(fits)].reason if fits else "there are no counts"
-        return Chart(title, f"No recent fit gave a and K. On the last day: {reason}.")
+        reason = (fits and fits[max(fits)].reason) or "there are no counts"
+        return Chart(title, f"No recent fit gave a and K. {words.capital(reason)}.")
     days = [to_day(day) for day in fits]
     x = dates(days[0], days[-1])
+    sides = np.add.outer(days, [-0.4, 0.4, np.nan]).ravel()  # a box a day, so that a lone fit has one too
     plots = []
     for name, estimates in (
         ("a: how fast growth slows, a day", [fit.a for fit in fits.values()]),
@@ -73,7 +74,7 @@ def parameters(course: Course) -> Chart:
         value, low, high = np.array([(e.value, e.low, e.high) if e else [np.nan] * 3 for e in estimates]).T
         layers = [
             Layer("dots", days, value, BLUE, "That day's fit"),
-            Layer("band", days, high, BLUE, "99% interval", base=low),
+            Layer("band", sides, high.repeat(3), BLUE, "99% interval", base=low.repeat(3)),
         ]
         plots.append(Plot(x, linear(name, 1.1 * value), layers))
     caption = "A steady K can be trusted more than one that drifts. Days without a stable fit are blank."
@@ -88,11 +89,10 @@ def reproduction(course: Course) -> Chart:
         return Chart(title, f"There are too few recent {course.noun} to measure growth.")
     layers = [Layer("line", *rho7, BLUE, "ρ7")]
     if len(rt[0]):
-        (days, low), (_, high) = (course.trace(course[name], shown) for name in ("rt_low", "rt_high"))
-        layers += [
-            Layer("dashed", *rt, GREEN, "Rt"),
-            Layer("band", days, high, GREEN, "95% interval of Rt", base=low),
-        ]
+        layers.append(Layer("dashed", *rt, GREEN, "Rt"))
+    (days, low), (_, high) = (course.trace(course[name], shown) for name in ("rt_low", "rt_high"))
+    if len(days):
+        layers.append(Layer("band", days, high, GREEN, "95% interval of Rt", base=low))
     y = linear("Over 1 is growth", np.minimum(np.r_[rho7[1], rt[1]], 4), 1.5)
     x = dates(int(course.days[shown][0]), int(course.days[course.last]))
     caption = f"ρ7 is the growth of {course.noun} over five days"

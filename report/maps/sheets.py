@@ -18,6 +18,8 @@ WIDTH = 1000
 _EUROPE = np.array([[-25.0, 64], [-11, 36], [15, 34.5], [36, 34], [42, 48], [28, 71.5]])
 _AROUND_EUROPE = {"RU", "GL", "TR", "GE", "AM", "AZ", "KZ", "IL"}
 """Countries that Europe's surveillance files include, and that do not make theirs a map of the world."""
+_SOUTH_SHORE = {"TN", "SY"}
+"""As far north as Cyprus."""
 _MANY_COUNTRIES = 15
 _MOST_DOTS = 100
 
@@ -48,7 +50,7 @@ def sheets_for(regions: Sequence[Region], geojson: Path | None) -> list[Sheet]:
         others = [outline for id, outline in atlas.items() if id not in own]
         return replace(_sheet(name, held, own, others, dot), credit="Outlines: Natural Earth.")
 
-    european = {id for id in ids if _in_europe(mainland(atlas[id]).mean(axis=0))}
+    european = {id for id in ids if _in_europe(mainland(atlas[id]).mean(axis=0))} - _SOUTH_SHORE
     mainlands = np.vstack([mainland(atlas[id]) for id in ids])
     if len(european) < _MANY_COUNTRIES:
         return [draw("", mainlands, ids, dot=9)]

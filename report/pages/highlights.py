@@ -6,6 +6,7 @@ from datetime import date
 from operator import itemgetter
 
 from rho7.epi.columns import COLUMNS
+from rho7.epi.flags import MEANINGS
 from rho7.epi.rules import GROWTH_RHO7, ICU_RISE_PATIENTS
 from rho7.report import words
 from rho7.report.pages.situation import FALLING_RHO7, Entry, Situation
@@ -40,6 +41,9 @@ def highlights(situation: Situation) -> list[Highlight]:
 def _risk(situation: Situation) -> Iterator[Highlight]:
     places = situation.places
     rated = [entry for entry in places if entry["risk"]]
+    if not situation.has_counts:
+        yield Highlight("Incidence and risk are unknown:", f"{MEANINGS['no-counts']}.")
+        return
     if not situation.bands or not rated:
         if measured := _ranked(places, "a14"):
             yield Highlight("Incidence is highest", "(A14, per 100,000) in", _name(measured, "a14"))

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+from rho7.epi.growth import RISKS
 from rho7.report.charts.comparison import deaths_by_vaccination, risk_of_all
 from rho7.report.charts.course import Course
 from rho7.report.charts.incidence import incidence
@@ -20,7 +21,7 @@ from rho7.report.pages.tables import Table, tables
 @dataclass(frozen=True)
 class Overview:
     risks: Counter[str]
-    """How many regions are in each band; empty for a dataset without bands."""
+    """How many regions are in each band; empty if none is in any."""
     highlights: list[Highlight]
     risk_diagram: Chart | None
     featured: tuple[Entry, list[Chart]] | None
@@ -38,7 +39,7 @@ def overview_of(situation: Situation, geojson: Path | None) -> Overview:
     featured = next(iter(situation.totals or (places if len(places) == 1 else [])), None)
     waves = long_term(situation)
     return Overview(
-        risks if situation.bands else Counter(),
+        risks if risks.keys() & set(RISKS) else Counter(),
         highlights(situation),
         risk_of_all(rows, situation.bands),
         (featured, _glance(situation, featured)) if featured else None,

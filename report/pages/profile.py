@@ -4,9 +4,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from rho7.epi.columns import COLUMNS, Column
-from rho7.epi.forecast.results import Forecast
+from rho7.epi.forecast.results import Fit, Forecast
 from rho7.epi.forecast.track_record import TrackRecord, track_record
-from rho7.epi.forecast.waves import Wave, long_term_fit
+from rho7.epi.forecast.waves import Wave, corrected_fit, long_term_fit
 from rho7.report.charts import growth, severity
 from rho7.report.charts.course import Course
 from rho7.report.charts.incidence import incidence, log_incidence
@@ -38,6 +38,8 @@ class Profile:
     charts: list[Chart]
     forecast: Forecast | None
     record: TrackRecord | None
+    corrected: Fit | None
+    """The fit without the weekday pattern."""
     wave: Wave | None
     indicators: dict[str, list[Column]]
     """By topic, for the topics of which anything is known."""
@@ -53,16 +55,18 @@ def profile_of(situation: Situation, id: str) -> Profile:
     course = Course.read(situation.view, entry.region, situation.on)
     topics = defaultdict(list)
     for column in COLUMNS.values():
-        if entry[column.name] is not None and column.signal != entry.region.counted:
+        is_old = entry.stale and column.name == "cases"
+        if entry[column.name] is not None and column.signal != entry.region.counted and not is_old:
             topics[column.topic].append(column)
     forecast = course.forecast
     return Profile(
         entry,
-        course.noun,
+        "data" if entry.region.stand_in else course.noun,
         standing_alerts(situation, [entry]),
         [describe(course) for describe in CHARTS],
         forecast,
         track_record(course.assessment, 0) if forecast else None,
+        corrected_fit(course.assessment, 0) if forecast else None,
         long_term_fit(course.assessment, 0) if forecast else None,
         dict(topics),
         table(INCIDENCE, situation, situation.parts_of(id)),

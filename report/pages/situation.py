@@ -10,7 +10,7 @@ from typing import Any
 from rho7.epi.columns import COLUMNS, Column
 from rho7.epi.days import to_date
 from rho7.epi.errors import Refusal
-from rho7.epi.flags import MEANINGS
+from rho7.epi.flags import DOUBTS, MEANINGS
 from rho7.epi.rules import GROWTH_RHO7
 from rho7.report import words
 from rho7.report.maps.countries import countries_among
@@ -20,10 +20,10 @@ from rho7.state.search import index_of
 from rho7.state.tables import Row, View
 
 FALLING_RHO7 = 0.9
+_SAME_RHO7 = 0.05
 _CONTINENT = 10_000_000
 """No place of so many people lacks a country's code, unless it is a sum of countries."""
 
-DOUBTS = {"correction", "backlog", "gap", "provisional", "incomplete", "few-cases"}
 """The flags that make a value doubtful; the others say why one is unknown."""
 
 
@@ -72,9 +72,11 @@ class Entry:
     @property
     def trend(self) -> str | None:
         """None where ρ7 cannot tell: on few cases, or if the verdict rests on days that are flagged."""
-        if self["rho7"] is None or self.cleaned_rho7 is None or "few-cases" in self["flags"]:
+        reported, cleaned = self["rho7"], self.cleaned_rho7
+        if reported is None or cleaned is None or "few-cases" in self["flags"]:
             return None
-        return _trend(self["rho7"]) if _trend(self["rho7"]) == _trend(self.cleaned_rho7) else None
+        agree = _trend(reported) == _trend(cleaned) or abs(reported - cleaned) < _SAME_RHO7
+        return _trend(reported) if agree else None
 
     def text(self, column: str) -> str:
         value = self[column]
@@ -124,7 +126,14 @@ class Situation:
         return Counter(region.counted for region in self.regions.values()).most_common(1)[0][0]
 
     @cached_property
+    def has_counts(self) -> bool:
+        """False for a dataset of occupancy or vaccination alone."""
+        return not all(region.stand_in for region in self.regions.values())
+
+    @cached_property
     def noun(self) -> str:
+        if not self.has_counts:
+            return self.view.method.label or "surveillance data"
         labels = Counter(r.attribute("label") for r in self.regions.values() if r.counted == self.counted)
         return words.counted(self.counted, self.view.method.label or labels.most_common(1)[0][0])
 

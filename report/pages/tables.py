@@ -84,7 +84,8 @@ def tables(situation: Situation) -> list[Table]:
     entries = list(situation.entries.values())
     # They time an outbreak's onset, and say nothing about years of seasonal admissions or rates.
     layouts = (*_LAYOUTS, _TIME) if situation.counted == "cases" else _LAYOUTS
-    return [made for layout in layouts if (made := table(layout, situation, entries))]
+    made = [found for layout in layouts if (found := table(layout, situation, entries))]
+    return made if situation.has_counts else made[1:] or made  # without the empty table of incidence
 
 
 def table(layout: Layout, situation: Situation, entries: Sequence[Entry]) -> Table | None:

@@ -63,7 +63,8 @@ def test_one_series_with_its_own_column_names():
     assert analysis.long_term.k[id] == pytest.approx(5e4, rel=0.01)
     assert len(analysis.predictions) == 5
     assert analysis.forecast.loc[id, "week"].shape == (2, 24)
-    assert analysis.chart("Town", "risk_diagram")._repr_png_().startswith(b"\x89PNG")
+    for kind in ("risk_diagram", "log_incidence", "cumulative", "parameters", "occupancy"):
+        assert analysis.chart("Town", kind)._repr_png_().startswith(b"\x89PNG")
 
 
 def test_too_little_data_gives_empty_tables_and_reasons():

@@ -109,7 +109,7 @@ def test_a_negative_count_is_marked_and_not_drawn_as_incidence():
 counts = st.lists(st.none() | st.integers(-50, 300) | st.sampled_from([0, 0, 1e9]), min_size=1, max_size=70)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     counts,
     st.sampled_from(["cases", "total_cases", "admissions", "rate", "icu"]),

@@ -53,6 +53,14 @@ def test_a_section_without_data_is_left_out(store):
     assert "Deaths against incidence" in full.text("vaccination")
 
 
+def test_a_dataset_of_occupancy_does_not_speak_of_cases(store):
+    page = overview(store, [daily(id, START, icu=steady(50, 1.05)) for id in ("north", "south")])
+    assert "incidence" not in page.sections
+    assert "care" in page.sections
+    assert "Surveillance data in 2 regions" in page.text()
+    assert "In ICU 50 +38.9% in a week" in Page(edition_of(store).region("north")).text()
+
+
 def test_a_stale_region_is_never_low(store):
     page = overview(store, continent())
     assert re.search(r"Italy( –)+ no data since 1 Mar 2021", page.text("incidence"))

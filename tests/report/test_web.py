@@ -44,7 +44,8 @@ async def test_the_form_leads_to_a_date_that_links_keep(store, serve):
     chosen = await client.get("/report?dataset=default&date=2021-02-01")
     assert chosen.url.path == "/report/default/2021-02-01/"
     assert "Cases to 1 Feb 2021" in await read(client, f"{chosen.url.path}regions/FR.html")
-    assert (await client.get("/report?dataset=default&date=")).url.path == "/report/default/latest/"
+    for path in ("/report?dataset=default&date=", "/report/default", "/report/default/latest"):
+        assert (await client.get(path)).url.path == "/report/default/latest/"
     printable = await read(client, f"{chosen.url.path}print.html?region=FR&region=MT")
     assert printable.count("<article>") == 2
 
