@@ -7,6 +7,7 @@ from operator import itemgetter
 
 from rho7.epi.columns import COLUMNS
 from rho7.epi.flags import MEANINGS
+from rho7.epi.growth import RISKS
 from rho7.epi.rules import GROWTH_RHO7, ICU_RISE_PATIENTS
 from rho7.report import words
 from rho7.report.pages.situation import FALLING_RHO7, Entry, Situation
@@ -57,7 +58,8 @@ def _risk(situation: Situation) -> Iterator[Highlight]:
         lead = f"{len(high):,} of {words.some(len(places), 'region')} {_are(high)} at high risk"
         yield Highlight(lead, f"{limit}{_then(high, 'Highest')}", _name(high, "epg"))
     else:
-        scope = "No region" if len(rated) == len(places) else "No region whose risk is known"
+        is_sure = all(entry.band in RISKS for entry in places)
+        scope = "No region" if is_sure else "No region with sound data"
         yield Highlight(f"{scope} is at high risk", f"{limit}. Highest:", _name(rated, "epg"))
 
 

@@ -53,7 +53,8 @@ def atlas(situation: Situation, geojson: Path | None) -> Atlas | None:
 
 def _map(column: str, entries: Sequence[Entry], bands: tuple[float, float] | None) -> Map | None:
     def is_known(entry: Entry) -> bool:
-        return entry[column] is not None and (column != "rho7" or entry.trend is not None)
+        is_doubtful = {"rho7": not entry.trend, "epg": entry.only_seems_low, "a14": entry.only_seems_low}
+        return entry[column] is not None and not is_doubtful.get(column)
 
     known = sorted(filter(is_known, entries), key=lambda entry: -entry[column])
     if not known:
@@ -62,7 +63,15 @@ def _map(column: str, entries: Sequence[Entry], bands: tuple[float, float] | Non
     shapes = [
         (entry, scale.shade(entry[column]), entry.text(column))
         if is_known(entry)
-        else (entry, "unknown", f"no data since {words.day(entry.last_report)}" if entry.stale else "unclear")
+        else (
+            entry,
+            "unknown",
+            f"no data since {words.day(entry.last_report)}" if entry.stale else _unclear(entry, column),
+        )
         for entry in entries
     ]
     return Map(*_MAPPED[column], scale, shapes, [(entry, entry.text(column)) for entry in known[:3]])
+
+
+def _unclear(entry: Entry, column: str) -> str:
+    return "unknown" if entry[column] is None else f"{entry.text(column)}, but doubtful"

@@ -35,7 +35,7 @@ class Overview:
 def overview_of(situation: Situation, geojson: Path | None) -> Overview:
     places = situation.places
     rows = [entry.row | {"name": entry.name} for entry in places]
-    risks = Counter(entry["risk"] or ("silent" if entry.stale else "unknown") for entry in places)
+    risks = Counter(entry.band for entry in places)
     featured = next(iter(situation.totals or (places if len(places) == 1 else [])), None)
     waves = long_term(situation)
     return Overview(

@@ -10,7 +10,7 @@ from typing import Any
 from rho7.epi.columns import COLUMNS, Column
 from rho7.epi.days import to_date
 from rho7.epi.errors import Refusal
-from rho7.epi.flags import DOUBTS, MEANINGS
+from rho7.epi.flags import DOUBTS, MAY_HIDE_CASES, MEANINGS
 from rho7.epi.rules import GROWTH_RHO7
 from rho7.report import words
 from rho7.report.maps.countries import countries_among
@@ -63,6 +63,16 @@ class Entry:
     @property
     def doubts(self) -> list[str]:
         return [flag for flag in self["flags"] if flag in DOUBTS]
+
+    @property
+    def only_seems_low(self) -> bool:
+        """Its risk is low on counts that may be missing cases, which must not look calm."""
+        return self["risk"] == "low" and not MAY_HIDE_CASES.isdisjoint(self["flags"])
+
+    @property
+    def band(self) -> str:
+        """Its risk, or why that cannot be told."""
+        return "silent" if self.stale else "doubtful" if self.only_seems_low else self["risk"] or "unknown"
 
     @property
     def remarks(self) -> list[str]:

@@ -112,7 +112,9 @@ def table(layout: Layout, situation: Situation, entries: Sequence[Entry]) -> Tab
         if value is None or (name == "cases" and entry.stale):
             return Cell(words.UNKNOWN)
         if name == "risk":
-            return Cell(text, f"risk {value}", RISKS.index(value))
+            return Cell(text + "?" * entry.only_seems_low, f"risk {entry.band}", RISKS.index(value))
+        if name in ("epg", "a14") and entry.only_seems_low:
+            return Cell(text)
         if name == "vaccination_band":
             return Cell(text.replace("r-", "r "), order=entry["doses_per_100"])
         if name == "rho7":

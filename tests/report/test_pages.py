@@ -71,6 +71,15 @@ def test_a_stale_region_is_never_low(store):
     assert "Forecast for" not in own
 
 
+def test_a_frozen_source_does_not_look_calm(store):
+    page = overview(store, [country("FR", "France", [300] * 70 + [0] * 20), continent()[3]])
+    assert "1 low 1 low but doubtful" in page.text("highlights")
+    assert "No region with sound data is at high risk" in page.text("highlights")
+    assert "France low? 0.0" in page.text("incidence")
+    assert "France: 0.0, but doubtful" in page.text("maps")
+    assert "Risk Low? cases may be missing" in Page(edition_of(store).region("FR")).text()
+
+
 def test_counts_that_are_still_filling_are_not_called_falling(store):
     filling = country("A", "Filling", [*steady(14_700)[:-3], 5097, 1446, 19])
     page = overview(store, [filling, country("B", "Other", steady(100))])
