@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from rho7.bot.conversation import Line, Span, bold, line
-from rho7.epi.flags import MEANINGS
+from rho7.epi.flags import DOUBTS, MAY_HIDE_CASES, MEANINGS
 from rho7.epi.rules import GROWTH_RHO7
 from rho7.report.words import capital, counted, day, number
 from rho7.state.figures import Figures
@@ -13,7 +13,6 @@ BLANK: Line = ()
 
 MARKS = {"high": "🔴", "intermediate": "🟠", "low": "🟢", None: "⚪"}
 
-_DOUBTS = ("correction", "backlog", "gap", "provisional", "few-cases", "incomplete")
 _TRENDS = ((1.5, "rising fast"), (GROWTH_RHO7, "rising"), (0.9, "steady"), (0.67, "falling"))
 
 
@@ -77,9 +76,7 @@ def risk_line(figures: Figures) -> Line:
 
 def mark(figures: Figures) -> str:
     """Counts that may be too low get no green light."""
-    too_low = figures.risk == "low" and {"correction", "provisional", "gap", "incomplete"} & set(
-        figures.flags
-    )
+    too_low = figures.risk == "low" and MAY_HIDE_CASES & set(figures.flags)
     return MARKS[None if too_low else figures.risk]
 
 
@@ -110,7 +107,7 @@ def cause(reason: str) -> str:
 
 
 def doubts(flags: Iterable[str]) -> str:
-    named = [flag for flag in flags if flag in _DOUBTS]
+    named = [flag for flag in flags if flag in DOUBTS]
     return f" [{', '.join(named)}]" if named else ""
 
 

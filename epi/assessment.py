@@ -11,7 +11,7 @@ from rho7.epi.flags import Flag
 from rho7.epi.growth import Growth, degree, growth, risk_level
 from rho7.epi.method import Method
 from rho7.epi.panel import Panel
-from rho7.epi.quality import Quality, review
+from rho7.epi.quality import Quality, frozen, review
 
 MEMORY = 112
 """A day's indicators, flags and verdicts depend on no day further back than this."""
@@ -118,6 +118,7 @@ class Assessment:
             Flag.BACKLOG: any_in_last(quality.backlog, 14),
             Flag.GAP: any_in_last(quality.gap, 14),
             Flag.PROVISIONAL: any_in_last(quality.provisional, 14),
+            Flag.FROZEN: frozen(self.counts),
             Flag.STALE: self.stale,
             Flag.FEW_CASES: (self.reported.fortnight < self.method.few_cases) & (not is_rate),
             Flag.SHORT: ~summed & ~self.stale & has_counts,

@@ -18,6 +18,7 @@ class Flag(IntFlag):
     NO_POPULATION = 256
     NO_BANDS = 512
     NO_COUNTS = 1024
+    FROZEN = 2048
 
 
 MEANINGS = {
@@ -25,6 +26,7 @@ MEANINGS = {
     "backlog": "one report in the last 14 days is far above its neighbours, probably old cases",
     "gap": "a report is missing from the last 14 days, or is an unlikely zero",
     "provisional": "the latest counts are far below the usual and may still be filling",
+    "frozen": "the counts fell to 0 at once and stayed there, so the source may have stopped updating",
     "stale": "the region has stopped reporting",
     "few-cases": "too few cases in 14 days to trust the trend",
     "incomplete": "a member of the group is missing from the last 14 days",
@@ -33,6 +35,12 @@ MEANINGS = {
     "no-bands": "the risk bands are for cases: set epg_bands for this dataset",
     "no-counts": "no cases, admissions or rate are reported",
 }
+
+
+MAY_HIDE_CASES = frozenset({"correction", "gap", "provisional", "frozen", "incomplete"})
+"""Flags under which a low value is no reason for calm."""
+DOUBTS = MAY_HIDE_CASES | {"backlog", "few-cases"}
+"""Flags under which a known value may be wrong."""
 
 
 @cache

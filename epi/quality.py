@@ -5,7 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rho7.epi.arrays import Bools, Floats, ahead, any_in_last, divide, shift, trailing, zero_if_unknown
+from rho7.epi.arrays import (
+    Bools,
+    Floats,
+    ahead,
+    any_in_last,
+    days_since,
+    divide,
+    look_back,
+    shift,
+    trailing,
+    zero_if_unknown,
+)
 from rho7.epi.cadence import Cadence
 
 HINDSIGHT = 7
@@ -14,6 +25,9 @@ HINDSIGHT = 7
 _SPIKE = 2.5
 _WEEKLY_SPIKE = 5.0
 _TELLING_COUNT = 20
+_BUSY_WEEK = 35
+_LONGEST_FREEZE = 60
+"""In days: as far back as an assessment remembers."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,16 @@ def review(counts: Floats, cadence: Cadence) -> Quality:
     doubted = shortfall | provisional | (backlog & ~believed_for_now)
     cleaned = np.where(doubted, np.where(opening_total, next_peak, expected), counts)
     return Quality(correction, backlog, gap, provisional, cleaned)
+
+
+def frozen(counts: Floats) -> Bools:
+    """A week or more of zeros straight after two busy weeks. No epidemic ends like that, but feeds do."""
+    quiet = days_since(counts > 0)
+    suspect = (counts == 0) & (quiet >= 7) & (quiet <= _LONGEST_FREEZE)
+    if (rows := suspect.any(axis=1)).any():
+        week = trailing(np.add, zero_if_unknown(counts[rows]), 7, 0)
+        suspect[rows] &= look_back(np.minimum(week, shift(week, 7, 0)), quiet[rows]) >= _BUSY_WEEK
+    return np.asarray(suspect)
 
 
 def expected_counts(counts: Floats, cadence: Cadence) -> Floats:

@@ -78,7 +78,10 @@ class Steps:
 
 
 class IcuRising:
-    """At least 10% and 5 patients above a week earlier, 2 days running; over after 3 without a rise."""
+    """At least 10% and 5 patients above a week earlier, 2 days running; over after 3 without a rise.
+
+    A change that reaches neither mark, such as 15 patients after 14, is no rise.
+    """
 
     name = "icu-rising"
 
@@ -88,11 +91,12 @@ class IcuRising:
             return None
         before = shift(icu, 7)
         rise = icu - before
-        rising = (rise >= ICU_RISE_PATIENTS) & (100 * rise >= ICU_RISE_PERCENT * before)
+        many, steep = rise >= ICU_RISE_PATIENTS, (rise > 0) & (100 * rise >= ICU_RISE_PERCENT * before)
+        rising, level = many & steep, ~(many | steep | np.isnan(rise))
         cadence = cadence_of(icu, flow=False)
         return Verdict(
             _held(np.minimum, rising.astype(np.int8), cadence, 2, 0),
-            _held(np.maximum, _unless(rise <= 0), cadence, 3, ANY_LEVEL),
+            _held(np.maximum, _unless(level), cadence, 3, ANY_LEVEL),
             icu,
         )
 

@@ -4,7 +4,6 @@ from rho7.bot import phrases
 from rho7.bot.commands.call import Call
 from rho7.bot.conversation import Line, Reply, bold, line
 from rho7.bot.phrases import BLANK, amount, italic, share
-from rho7.epi.forecast.results import Fit
 from rho7.report.words import day, number, some
 from rho7.state.figures import Figures
 from rho7.state.forecasts import (
@@ -35,7 +34,7 @@ def forecast(call: Call) -> Reply:
         record = read_track_record(call.store, call.dataset, region, call.method)
         lines += [*_outlook(made, figures), *_chance(made), BLANK, _track_record(record)]
     if figures.counts != "rate" and not made.weekly:
-        lines.append(_gompertz(made.fit, phrases.noun(figures)))
+        lines.append(_gompertz(made, phrases.noun(figures)))
     lines += phrases.footer(figures)
     if made.chance is not None and not made.already_high:
         buttons.append(call.button("Warn me early", "subscribe", region.id, "warning"))
@@ -59,11 +58,7 @@ def _outlook(made: Forecast, figures: Figures) -> list[Line]:
     whole = figures.counts != "rate"
     lines = [line("Outlook: ", bold(made.trend))] if made.trend else []
     if made.last_week is not None:
-        evened = (
-            ", flagged days evened out"
-            if {"backlog", "correction", "gap", "provisional", "incomplete"} & set(figures.flags)
-            else ""
-        )
+        evened = ", flagged days evened out" if made.days_replaced or "incomplete" in figures.flags else ""
         last = phrases.count_of(round(made.last_week) if whole else made.last_week, figures)
         lines.append(line(f"Last 7 days: {last}{evened}"))
     for week in made.weeks:
@@ -96,9 +91,11 @@ def _track_record(record: TrackRecord | None) -> Line:
     return line(text)
 
 
-def _gompertz(fit: Fit, noun: str) -> Line:
+def _gompertz(made: Forecast, noun: str) -> Line:
+    fit = made.fit
     if fit.k is None or fit.a is None:
         return italic(f"Gompertz fit withheld ({fit.reason}).")
-    return italic(
-        f"Gompertz fit: levels off at K = {roughly(fit.k.value)} {noun} in all; a = {fit.a.value:.3f}."
-    )
+    text = f"Gompertz fit: levels off at K = {roughly(fit.k.value)} {noun} in all; a = {fit.a.value:.3f}."
+    # An empty weekend is enough to make the curve flatten.
+    outrun = (fit.total or 0) + sum(made.medians[:2]) > fit.k.value
+    return italic(text + " Do not count on it: the forecast passes K within two weeks." * outrun)

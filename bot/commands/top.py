@@ -111,5 +111,5 @@ def _footer(shown: list[Figures], indicator: str, ranked: int, candidates: int) 
     span = day(dates[0]) if dates[0] == dates[-1] else f"{day(dates[0], year=False)} to {day(dates[-1])}"
     what = "Patients" if indicator == "icu_rate" else f"From {phrases.subject(shown[0])}"
     per = " per 100,000" if indicator == "icu_rate" else ""
-    left_out = f" {candidates - ranked:,} more have no recent or reliable value." * (candidates > ranked)
+    left_out = f" No recent or reliable value for {candidates - ranked:,} more." * (candidates > ranked)
     return f"{what}{per}, {span}. Of {some(ranked, 'place')}.{left_out}"

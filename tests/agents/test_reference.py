@@ -24,7 +24,7 @@ from tests.support.shared import data
 WORKBOOK = "ecdc/worldwide-2020-12-14.xlsx"
 EUROPE = BUILT_IN_GROUPS["EU+EFTA+UK"]
 COLUMNS = choose_columns(CORE)
-DOUBTS = Flag.CORRECTION | Flag.BACKLOG | Flag.GAP | Flag.PROVISIONAL
+FLAGGED = Flag.CORRECTION | Flag.BACKLOG | Flag.GAP | Flag.PROVISIONAL
 
 
 @pytest.fixture(scope="module")
@@ -116,7 +116,7 @@ def test_replaying_2020_announces_no_unflagged_crossing_late(store, histories):
         load(store, [h.select(h.days == day) for h in europe if day in h.days], replay.method)
         regions = {region.id: region for region in replay.regions()}
         for id, now in read_latest(store, "default").items():
-            if now.day == day and (now.epg or 0) > 100 and not now.flags & DOUBTS:
+            if now.day == day and (now.epg or 0) > 100 and not now.flags & FLAGGED:
                 over += 1
                 if not regions[id].standings.get("epg-high", [0])[0]:
                     late.append((id, to_date(day)))

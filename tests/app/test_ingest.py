@@ -1,7 +1,5 @@
 """rho7 ingest, as a user runs it."""
 
-import pytest
-
 from tests.support.feed_server import FeedServer
 from tests.support.files import read
 from tests.support.loading import load
@@ -79,7 +77,6 @@ def test_a_wrong_declaration_names_its_place(rho7):
     assert "'when' is not a field" in said
 
 
-@pytest.mark.xfail(strict=True, reason="the rule fires on 2020-08-21 and has not resolved by the 31st")
 def test_lombardias_icu_rises_on_the_last_of_august(rho7):
     people = data("pcm-dpc/popolazione-istat-regione-range.csv")
     series = data("pcm-dpc/dpc-covid19-ita-regioni.csv.gz")

@@ -56,6 +56,16 @@ def test_regular_series_get_no_flag(cases):
     assert {flags_on(found, day) for day in range(35, 56)} == {()}
 
 
+def test_a_busy_series_that_drops_to_lasting_zeros_is_frozen_and_one_that_fades_is_not():
+    found = assess(cases=[300] * 28 + [0] * 30)
+    assert all(
+        {"provisional", "frozen"} & set(flags_on(assess(cases=[300] * 28 + [0] * n))) for n in range(1, 30)
+    )
+    assert (found.reported.epg[0, -1], flags_on(found)) == (0, ("few-cases", "frozen"))
+    assert "frozen" in flags_on(assess(cases=weekly(900, 900, 900, 0, 0)))
+    assert flags_on(assess(cases=[round(300 * 0.9**day) for day in range(90)])) == ("few-cases",)
+
+
 def test_few_cases_ends_at_twelve():
     assert flags_on(assess(cases=[0] * 10 + [1] * 11)) == ("few-cases",)
     assert flags_on(assess(cases=[0] * 10 + [1] * 12)) == ()

@@ -81,6 +81,15 @@ def test_icu_rising_needs_ten_percent_and_five_patients_two_days_running():
     assert icu_turns(*[100] * 7, 109, 109) == []
 
 
+def test_icu_rising_ends_only_when_the_weekly_rise_reaches_neither_mark():
+    def ends(before, after):
+        return len(turns(assess(icu=[1] * 7 + [before] * 7 + [after] * 3), "icu-rising")) == 2
+
+    assert ends(14, 15)
+    assert not ends(14, 16)
+    assert not ends(800, 805)
+
+
 def test_icu_high_fires_over_ten_and_ends_after_three_days_at_nine():
     assert turns(assess(icu=[10, 11, 9, 9, 10, 9, None, 9, 9]), "icu-high") == [(1, 1), (8, 0)]
 

@@ -151,6 +151,12 @@ def test_the_forecast_gives_trend_ranges_chance_and_record(store, ana):
     assert ana.say("/forecast Spain") == text  # as before the refit agent has run
 
 
+def test_a_ceiling_that_the_forecast_passes_comes_with_a_warning(store, ana):
+    cases = [1400, 1400, 1400, 1400, 1400, 0, 0] * 8
+    load(store, [daily("ES", "2020-10-05", name="Spain", population=47_000_000, cases=cases)])
+    assert "Do not count on it: the forecast passes K" in ana.say("/forecast Spain")
+
+
 def test_a_short_series_says_why_it_has_no_forecast(store, ana):
     Reporter(store).history(cases=[5] * 6)
     assert "There is no forecast: a forecast needs two weeks of counts." in ana.say("/forecast Spain")
