@@ -5,7 +5,7 @@ from math import isnan
 
 import numpy as np
 
-from rho7.epi.arrays import Ints
+from rho7.epi.arrays import Ints, distinct
 from rho7.epi.assessment import Assessment
 from rho7.epi.crossings import crossings
 from rho7.epi.days import to_date
@@ -78,7 +78,7 @@ class AlertLog:
 
     def save(self, write: Write) -> None:
         ids = [region.id for region in self._regions]
-        ALERTS.write(write, self._dataset, ids, self._records, np.unique(np.concatenate(self._touched)))
+        ALERTS.write(write, self._dataset, ids, self._records, distinct(np.concatenate(self._touched)))
 
     def turns(self, sent_at: float) -> Iterator[Alert]:
         """An alert for each rule that stands at another level than before the batch."""

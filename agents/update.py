@@ -1,7 +1,7 @@
 """What one batch of datapoints does to one dataset: read the windows, assess them, write once."""
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,14 +13,22 @@ from rho7.agents.alert_log import AlertLog
 from rho7.agents.grouping import enrol_members, recheck_groups
 from rho7.agents.summary import Summary
 from rho7.agents.windows import ALWAYS, UNCHANGED, look_again_from, span_of, window
-from rho7.epi.arrays import Ints, last_index
+from rho7.epi.arrays import Bools, Ints, distinct, last_index
 from rho7.epi.assessment import Assessment
 from rho7.epi.method import Method
 from rho7.epi.signals import SIGNALS, TOTAL_OF
 from rho7.state import outbox
 from rho7.state.blocks import Records, slots
 from rho7.state.panels import alike, load_group, to_panel
-from rho7.state.regions import Place, Region, counted_signal, read_regions, write_places, write_regions
+from rho7.state.regions import (
+    Place,
+    Region,
+    counted_signal,
+    read_regions,
+    read_versions,
+    write_places,
+    write_regions,
+)
 from rho7.state.store import Store, Write
 from rho7.state.values import VALUES, compare, in_force, merge
 from rho7.streams.batch import Batch, Mention
@@ -32,10 +40,18 @@ def apply(store: Store, batch: Batch, method: Method) -> list[outbox.Parcel]:
     """Commit the batch with its outbox; when another writer came first, start over from its state."""
     points = batch.points()
     while True:
+        stored = read_regions(store, batch.dataset, batch.mentions)
+        versions = {id: region.version for id, region in stored.items()}
         update = _Update(store, batch, method, points)
-        parcels = outbox.put(update.write, update.run())
-        if update.write.commit(store):
-            return parcels
+        try:
+            parcels = outbox.put(update.write, update.run(stored))
+        except Exception:
+            # Reads from either side of another's write need not fit together.
+            if read_versions(store, batch.dataset, batch.mentions) == versions:
+                raise
+        else:
+            if update.write.commit(store):
+                return parcels
 
 
 def method_checksum(method: Method) -> int:
@@ -50,11 +66,10 @@ class _Update:
     points: NDArray[Any]
     write: Write = field(default_factory=Write)
 
-    def run(self) -> list[Outgoing]:
+    def run(self, stored: Mapping[str, Region]) -> list[Outgoing]:
         """Fill `write`, and return the messages that follow from it."""
-        dataset, ids = self.batch.dataset, list(self.batch.mentions)
-        stored = read_regions(self.store, dataset, ids)
-        regions = [stored.get(id) or Region(id) for id in ids]
+        dataset = self.batch.dataset
+        regions = [stored.get(id) or Region(id) for id in self.batch.mentions]
         since, earliest = self._take_attributes(regions)
 
         windows = [window(region, day) for region, day in zip(regions, earliest.tolist(), strict=True)]
@@ -125,11 +140,11 @@ class _Update:
         return np.array(since), np.minimum(since, first)
 
     def _merge_values(self, regions: list[Region], windows: list[range], since: Ints) -> Records:
-        """Store the batch's values, lower `since` to what they changed, and return the windows' values."""
+        """Store the batch's values, lower `since` to what they changed, and return those to assess."""
         dataset, ids = self.batch.dataset, [region.id for region in regions]
         stored = VALUES.read(self.store, dataset, ids, windows)
-        touched = np.unique(slots(self.points["row"], self.points["day"]))
-        is_touched = np.isin(stored.slots, touched)
+        touched = distinct(slots(self.points["row"], self.points["day"]))
+        is_touched = stored.in_slots(touched)
         before = stored[is_touched]
         merged = merge(before, self.points)
         VALUES.write(self.write, dataset, ids, merged, touched)
@@ -139,35 +154,40 @@ class _Update:
         rows, signals = after.rows[changed], after.data["signal"][changed]
         np.minimum.at(since, rows, after.data["day"][changed].astype(since.dtype))
         for counted in {region.counted for region in regions}:
-            codes = [SIGNALS.index(signal) for signal in (counted, TOTAL_OF.get(counted, counted))]
-            for row in np.unique(rows[np.isin(signals, codes)]).tolist():
+            for row in distinct(rows[_is_of([counted])[signals]]).tolist():
                 if regions[row].counted == counted:
                     regions[row].counts_version = regions[row].version
-        return in_force(stored[~is_touched]) + after
+
+        watched = _is_of({"icu", "hospital", *(region.stand_in or region.counted for region in regions)})
+        untouched = stored[~is_touched & watched[stored.data["signal"]]]
+        return in_force(untouched) + after[watched[after.data["signal"]]]
 
     def _assessments(
         self, regions: list[Region], values: Records, since: Ints
     ) -> Iterator[tuple[list[int], Assessment]]:
         spans = [span_of(region, day) for region, day in zip(regions, since.tolist(), strict=True)]
-        for rows, span in alike(regions, spans):
+        panels = list(alike(regions, spans))
+        for (rows, span), own in zip(panels, values.split([rows for rows, _ in panels]), strict=True):
             some = [regions[row] for row in rows]
             if some[0].members:
                 panel = load_group(self.store, self.batch.dataset, some[0], span)
             else:
-                position = np.full(len(regions), -1, np.int32)
-                position[rows] = np.arange(len(rows))
-                own = Records(position[values.rows], values.data)
-                panel = to_panel(some, own[own.rows >= 0], span)
+                panel = to_panel(some, own, span)
             yield rows, Assessment(panel, self.method, self._abandoned(some, Assessment(panel, self.method)))
 
     @staticmethod
-    def _abandoned(regions: list[Region], assessment: Assessment) -> NDArray[np.bool_] | None:
+    def _abandoned(regions: list[Region], assessment: Assessment) -> Bools | None:
         if all(region.silent_since is None for region in regions):
             return None
         last = assessment.panel.start + last_index(assessment.pulse.reported)
         return np.array(
             [region.silent_since == day for region, day in zip(regions, last.tolist(), strict=True)]
         )
+
+
+def _is_of(names: Collection[str]) -> Bools:
+    """By a signal's code: whether it is one of these, or the total of one."""
+    return np.isin(SIGNALS, [*names, *(TOTAL_OF.get(name, name) for name in names)])
 
 
 def _adopt(region: Region, mention: Mention) -> None:

@@ -79,6 +79,12 @@ def last_index(mask: Bools) -> Ints:
     return np.where(mask.any(axis=-1), mask.shape[-1] - 1 - mask[..., ::-1].argmax(axis=-1), -1)
 
 
+def distinct(x: Ints) -> Ints:
+    """As `np.unique`, and many times quicker on values that come in runs."""
+    ordered = np.sort(x[np.diff(x, prepend=x[:1] - 1) != 0])
+    return np.asarray(ordered[np.diff(ordered, prepend=ordered[:1] - 1) != 0])
+
+
 def zero_if_unknown(x: Floats) -> Floats:
     return np.where(np.isnan(x), 0.0, x)
 

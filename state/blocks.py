@@ -1,7 +1,7 @@
 """Dated records of many regions, stored 32 days to a hash so that any window is a few reads."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,13 +28,31 @@ class Records:
         return Records(self.rows[index], self.data.take(index))
 
     def __add__(self, other: "Records") -> "Records":
-        joined = np.frombuffer(self.data.tobytes() + other.data.tobytes(), self.data.dtype)
+        joined = np.frombuffer(b"".join([self.data.data, other.data.data]), self.data.dtype)
         return Records(np.concatenate([self.rows, other.rows]), joined)
 
     @property
     def slots(self) -> Ints:
         """A number for each record's region and block."""
         return slots(self.rows, self.data["day"])
+
+    def in_slots(self, wanted: Ints) -> Bools:
+        """Which records lie in these slots. Each run of one slot is looked up once."""
+        own = self.slots
+        starts = np.flatnonzero(np.diff(own, prepend=-1))
+        return np.repeat(np.isin(own[starts], wanted), np.diff(starts, append=len(own)))
+
+    def split(self, parts: Sequence[Sequence[int]]) -> Iterator["Records"]:
+        """The records of each list of rows, with their positions in that list as rows."""
+        size = max(self.rows.max(initial=0), max(map(max, parts), default=0)) + 1
+        part_of, position = np.full(size, len(parts), np.uint16), np.zeros(size, np.int32)
+        for number, rows in enumerate(parts):
+            part_of[rows], position[rows] = number, np.arange(len(rows))
+        owner = part_of[self.rows]
+        order = np.argsort(owner, kind="stable")
+        ends = np.cumsum(np.bincount(owner, minlength=len(parts) + 1))
+        for index in np.split(order, ends)[: len(parts)]:
+            yield Records(position[self.rows[index]], self.data.take(index))
 
 
 def slots(rows: Ints, days: Ints) -> Ints:
@@ -70,10 +88,12 @@ class BlockTable:
         self, write: Write, dataset: str, regions: Sequence[str], records: Records, touched: Ints
     ) -> None:
         """Replace the `touched` slots with their records, which keep their order."""
-        ordered = records[np.argsort(records.slots, kind="stable")]
-        own, size = ordered.slots, self.dtype.itemsize
+        own, size = records.slots, self.dtype.itemsize
+        if (np.diff(own) < 0).any():
+            order = np.argsort(own, kind="stable")
+            records, own = records[order], own[order]
         starts, ends = (np.searchsorted(own, touched, side) * size for side in ("left", "right"))
-        raw = ordered.data.tobytes()
+        raw = records.data.tobytes()
         fields: dict[int, dict[str, bytes]] = defaultdict(dict)
         for slot, start, end in zip(touched.tolist(), starts.tolist(), ends.tolist(), strict=True):
             block, region = slot & 0xFFFF, regions[slot >> 16]

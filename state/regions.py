@@ -107,6 +107,10 @@ def read_regions(store: Store, dataset: str, ids: Iterable[str] | None = None) -
     return {id: _decode_region(blob) for id, blob in store.fields(keys.regions(dataset), ids).items()}
 
 
+def read_versions(store: Store, dataset: str, ids: Iterable[str]) -> dict[str, int]:
+    return {id: int(version) for id, version in store.fields(keys.versions(dataset), ids).items()}
+
+
 def write_regions(write: Write, dataset: str, regions: Iterable[Region]) -> None:
     """Store regions whose version is one more than was read, unless another writer got there first."""
     key = keys.versions(dataset)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,7 @@ class View:
         found = read_regions(self.store, self.dataset, ids)
         if ids is not None:
             return list(found.values())
-        return [found[id] for id in sorted(found) if groups or not found[id].members]
+        return [found[id] for id in sorted(found) if found[id].days and (groups or not found[id].members)]
 
     def assessments(self, regions: Iterable[Region]) -> Iterator[tuple[list[Region], Assessment]]:
         """The regions' whole histories, several at a time."""
@@ -48,17 +49,20 @@ class View:
     ) -> list[Row]:
         """A row per region that has data by then, highest EPG first and unknown last."""
         day = to_day(on) if on else self.present
-        table = []
+        ranked = []
         for some, assessment in self.assessments(regions):
             shown, last_report, stale = status_days(assessment, day, or_later=on is None)
             rows = np.flatnonzero(shown >= 0)
             withheld = stale & (shown <= np.where(last_report < 0, shown, last_report))
             made = _rows(some, assessment, columns, rows, shown[rows], withheld[rows], day)
-            for row, column in zip(made, last_report[rows].tolist(), strict=True):
-                table.append(
-                    row | {"last_report": None if column < 0 else to_date(assessment.panel.start + column)}
-                )
-        return sorted(table, key=_by_epg)
+            epg, a14 = (
+                np.where(withheld[rows], -1, np.nan_to_num(values[rows, shown[rows]], nan=-1)).tolist()
+                for values in (assessment.reported.epg, assessment.reported.a14)
+            )
+            for row, column, *rank in zip(made, last_report[rows].tolist(), epg, a14, strict=True):
+                row["last_report"] = None if column < 0 else to_date(assessment.panel.start + column)
+                ranked.append(((-rank[0], -rank[1], row["name"], row["region"]), row))
+        return [row for _, row in sorted(ranked, key=itemgetter(0))]
 
     def series(
         self,
@@ -108,7 +112,3 @@ def _rows(
         "parent": [region.attribute("parent") for region in owners],
     }
     return (dict(zip(table, values, strict=True)) for values in zip(*table.values(), strict=True))
-
-
-def _by_epg(row: Row) -> tuple[bool, float, float, str]:
-    return row.get("epg") is None, -(row.get("epg") or 0), -(row.get("a14") or 0), row["name"]

@@ -1,6 +1,7 @@
 import json
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 import pytest
 
@@ -8,7 +9,7 @@ from rho7.agents import housekeeping, work
 from rho7.epi.columns import CORE, choose_columns
 from rho7.epi.method import Method, Methods
 from rho7.state import outbox
-from rho7.state.alerts import alert_rows
+from rho7.state.alerts import ALERTS, alert_rows
 from rho7.state.dead_letters import read_dead_letters
 from rho7.state.latest import read_care
 from rho7.state.tables import View
@@ -132,6 +133,32 @@ def test_writers_that_race_lose_nothing(store):
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(write, range(24)))
     assert status(store)["town"]["a14"] == pytest.approx(sum(range(10, 24)) / 10)
+
+
+def test_a_writer_that_comes_between_two_reads_only_causes_a_retry(store, monkeypatch):
+    load(store, [town(RISE[:28], icu=[9] * 28)])
+    read = ALERTS.read
+
+    def read_after_another_write(*arguments):
+        monkeypatch.undo()
+        process(store, list(pack(town([40, 40], after=28, icu=[20, 20]))))
+        return read(*arguments)
+
+    monkeypatch.setattr("rho7.agents.alert_log.ALERTS", SimpleNamespace(read=read_after_another_write))
+    load(store, [town([41], after=27)])
+    assert history(store, "icu-rising") == [("town", "firing", 29)]
+    assert status(store)["town"]["a14"] == 56.1
+
+
+def test_status_is_in_order_of_epg_whatever_its_columns_and_lists_no_empty_group(store):
+    load(store, [town([10] * 20, region="AT"), town([50] * 20, region="DE"), town([90] * 5, region="BE")])
+    view = View(store, "default", Method())
+    assert [region.id for region in view.regions(groups=True)] == ["AT", "BE", "DE"]
+    assert [row["region"] for row in view.status(view.regions(), choose_columns(["rt"]))] == [
+        "DE",
+        "AT",
+        "BE",
+    ]
 
 
 def test_what_follows_from_a_write_waits_in_the_outbox_until_it_is_cleared(store):
