@@ -97,6 +97,7 @@ def _latest(assessment: Assessment) -> list[Latest | None]:
         epg,
         assessment.risk(epg),
         assessment.degree(a7),
+        assessment.cleaned.rho7[at],
     )
     days = (last + assessment.panel.start).tolist()
     rows = zip(

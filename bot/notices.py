@@ -71,7 +71,7 @@ def _place_lines(notices: Sequence[Notice], *, in_full: bool) -> list[Line]:
     if "no-counts" in latest.flags:
         return lines + phrases.footer(latest)
     if not in_full:
-        trend = "Trend unknown" if latest.rho7 is None else phrases.trend(latest.rho7).capitalize()
+        trend = phrases.trend(latest).capitalize()
         return [*lines, phrases.italic(f"{trend}. Data to {day(latest.date)}.{phrases.doubts(latest.flags)}")]
     if not any(n.indicator == "epg" for n in notices):
         lines.append(phrases.risk_line(latest))

@@ -6,6 +6,7 @@ from itertools import groupby
 from rho7.bot.conversation import Line, Span, bold, line
 from rho7.epi.flags import DOUBTS, MAY_HIDE_CASES, MEANINGS
 from rho7.epi.rules import GROWTH_RHO7
+from rho7.epi.trend import FALLING_RHO7
 from rho7.report.words import capital, counted, day, number
 from rho7.state.figures import Figures
 
@@ -13,7 +14,7 @@ BLANK: Line = ()
 
 MARKS = {"high": "🔴", "intermediate": "🟠", "low": "🟢", None: "⚪"}
 
-_TRENDS = ((1.5, "rising fast"), (GROWTH_RHO7, "rising"), (0.9, "steady"), (0.67, "falling"))
+_TRENDS = ((1.5, "rising fast"), (GROWTH_RHO7, "rising"), (FALLING_RHO7, "steady"), (0.67, "falling"))
 
 
 def italic(text: str) -> Line:
@@ -48,13 +49,15 @@ def subject(figures: Figures) -> str:
     return counted(figures.counts, figures.label)
 
 
-def trend(rho7: float) -> str:
-    return next((word for bound, word in _TRENDS if rho7 > bound), "falling fast")
+def trend(figures: Figures) -> str:
+    if figures.rho7 is None or figures.trend_unclear:
+        return "trend unknown" if figures.rho7 is None else "trend unclear"
+    return next((word for bound, word in _TRENDS if figures.rho7 > bound), "falling fast")
 
 
 def trend_line(figures: Figures) -> Line:
     if figures.rho7 is not None:
-        return line(f"Trend: {trend(figures.rho7)} (ρ7 {figures.rho7:.2f})")
+        return line(f"Trend: {trend(figures).removeprefix('trend ')} (ρ7 {figures.rho7:.2f})")
     return line("Trend: flat at zero" if figures.a14 == 0 else "Trend: unknown")
 
 
@@ -123,7 +126,7 @@ def brief(figures: Figures) -> str:
             "risk unknown" if figures.cases < 0 else f"last report {count_of(figures.cases, figures)}"
         )
     if figures.rho7 is not None:
-        parts.append(trend(figures.rho7))
+        parts.append(trend(figures))
     if not parts and figures.icu is not None:
         parts.append(f"{amount(figures.icu)} in ICU")
     return (", ".join(parts) or "risk unknown") + doubts(figures.flags)

@@ -9,6 +9,7 @@ from rho7.epi.days import to_date
 from rho7.epi.flags import flag_names
 from rho7.epi.growth import RISKS
 from rho7.epi.method import Method
+from rho7.epi.trend import direction
 from rho7.state.aliases import iso_name
 from rho7.state.datasets import read_clock
 from rho7.state.latest import Care, Latest, read_care, read_latest
@@ -32,6 +33,8 @@ class Figures(Struct, kw_only=True):
     a7: float | None = None
     a14: float | None = None
     rho7: float | None = None
+    trend_unclear: bool = False
+    """ρ7 points another way once the flagged days are evened out."""
     epg: float | None = None
     risk: str | None = None
     degree: float | None = None
@@ -86,6 +89,7 @@ def _add_latest(figures: Figures, latest: Latest, stale: bool) -> None:
         return
     figures.cases, figures.a7, figures.a14 = latest.cases, latest.a7, latest.a14
     figures.rho7, figures.epg, figures.degree = latest.rho7, latest.epg, latest.degree
+    figures.trend_unclear = latest.rho7 is not None and direction(latest.rho7, latest.cleaned_rho7) is None
     figures.risk = None if latest.risk is None else RISKS[int(latest.risk)]
     figures.flags = flag_names(latest.flags)
 

@@ -23,6 +23,8 @@ class Latest(Struct, array_like=True, frozen=True, gc=False):
     risk: float | None
     """An index in RISKS."""
     degree: float | None
+    cleaned_rho7: float | None = None
+    """With flagged days at their expected values."""
 
     def is_stale(self, present: int, stale_days: int) -> bool:
         return present - self.day > stale_days + 7 * self.weekly

@@ -14,12 +14,12 @@ from rho7.cli.options import AsOf, Dataset, Format, OutputFormat, Regions, choos
 from rho7.cli.output import note
 from rho7.epi.assessment import Assessment
 from rho7.epi.days import to_date, to_day
-from rho7.epi.forecast.rows import Row, fit_row, flat_row, forecast_row, withheld
+from rho7.epi.forecast.rows import Row, fit_row, flat_row
 from rho7.epi.forecast.track_record import TrackRecord, track_record
 from rho7.epi.forecast.waves import corrected_fit, fit_course, long_term_fit
 from rho7.epi.forecast.windows import last_reports
 from rho7.settings import load_settings
-from rho7.state.forecasts import make_forecasts
+from rho7.state.forecast_rows import forecast_rows
 from rho7.state.panels import load_panels
 from rho7.state.regions import Region
 from rho7.state.tables import View
@@ -53,7 +53,7 @@ def forecast(
     with open_store(settings) as store:
         view = View(store, dataset, settings.methods[dataset], as_of)
         chosen = sorted(choose_regions(view, regions, groups=groups), key=lambda r: (r.name, r.id))
-        made = _forecasts(view, chosen, on)
+        made = forecast_rows(view, chosen, on)
         if not made:
             note(f"No count had been published by {as_of}." if as_of else "There is no count by that date.")
         if out:
@@ -81,25 +81,6 @@ def _print(view: View, made: Made, on: date | None, part: Part, format: OutputFo
 
 def _submission(region: Region, row: Row) -> Submission:
     return region, row["date"], [list(week["quantiles"].values()) for week in row["weeks"]]
-
-
-def _forecasts(view: View, regions: Sequence[Region], on: date | None) -> Made:
-    until, as_of = (to_day(day) if day else None for day in (on, view.as_of))
-    present = view.present if until is None else until
-    pairs = make_forecasts(view.store, view.dataset, regions, view.method, until=until, as_of=as_of)
-    found = {region.id: made for region, made in pairs}
-    found |= {
-        region.id: withheld(min(region.last, present), "no counts: it reports no cases, admissions or rate")
-        for region in regions
-        if region.stand_in and region.first <= present
-    }
-    rows = []
-    for region in regions:
-        if made := found.get(region.id):
-            stale = not region.stand_in and made.is_stale(present, view.method.stale_days)
-            counts = view.method.label or region.attribute("label") or region.counted
-            rows.append((region, {**_naming(region), **forecast_row(made, stale=stale), "counts": counts}))
-    return rows
 
 
 def _print_days(made: Sequence[Row], format: OutputFormat) -> None:

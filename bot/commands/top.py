@@ -100,7 +100,7 @@ def _value_text(figures: Figures, indicator: str, value: float) -> str:
     text = quantity(indicator, value).removesuffix(" per 100,000")
     if indicator == "icu_rate":
         return text
-    trend = "" if figures.rho7 is None else f", {phrases.trend(figures.rho7)}"
+    trend = "" if figures.rho7 is None else f", {phrases.trend(figures)}"
     return text + trend + phrases.doubts(figures.flags)
 
 

@@ -12,8 +12,7 @@ from msgspec.structs import asdict
 from rho7.epi.columns import Column, choose_columns
 from rho7.epi.days import to_date, to_day
 from rho7.epi.errors import Refusal
-from rho7.epi.flags import MEANINGS
-from rho7.epi.forecast.rows import flat_row, forecast_row, withheld
+from rho7.epi.forecast.rows import flat_row
 from rho7.epi.method import BUILT_IN_RULES, Methods
 from rho7.epi.tables import series_days
 from rho7.report import words
@@ -22,7 +21,7 @@ from rho7.report.api.queries import BadParameter
 from rho7.report.recorded import active_alerts
 from rho7.state.alerts import alert_rows
 from rho7.state.datasets import list_datasets, require_clock
-from rho7.state.forecasts import make_forecasts
+from rho7.state.forecast_rows import dated_forecasts, row_of
 from rho7.state.regions import Region, signal_names
 from rho7.state.search import find_places, index_of
 from rho7.state.store import Store
@@ -116,24 +115,9 @@ def series(view: View, query: queries.SeriesQuery, window: slice) -> Page:
 
 def forecast(view: View, query: queries.ForecastQuery, window: slice) -> Page:
     """Each region's Gompertz fit and its forecast, by id. CSV leaves out the days and the quantiles."""
-    view, chosen = replace(view, as_of=query.as_of), _regions(view, query)
-    until, as_of = (to_day(day) if day else None for day in (query.date, query.as_of))
-    present = view.present if until is None else until
-    found = [
-        *make_forecasts(view.store, view.dataset, chosen, view.method, until=until, as_of=as_of),
-        *(
-            (region, withheld(min(region.last, present), MEANINGS["no-counts"]))
-            for region in chosen
-            if region.stand_in and region.first <= present
-        ),
-    ]
-    table = [
-        {"region": region.id, "name": region.name}
-        | forecast_row(made, stale=not region.stand_in and made.is_stale(present, view.method.stale_days))
-        | {"counts": view.method.label or region.attribute("label") or region.counted}
-        for region, made in sorted(found, key=lambda pair: pair[0].id)[window]
-    ]
-    return Page(table, len(found))
+    chosen = sorted(_regions(view, query), key=lambda region: region.id)
+    found = dated_forecasts(replace(view, as_of=query.as_of), chosen, query.date)
+    return Page([row_of(view, *each) for each in found[window]], len(found))
 
 
 def alerts(view: View, query: queries.AlertQuery, window: slice) -> Page:

@@ -9,8 +9,9 @@ from rho7.epi.columns import COLUMNS
 from rho7.epi.flags import MEANINGS
 from rho7.epi.growth import RISKS
 from rho7.epi.rules import GROWTH_RHO7, ICU_RISE_PATIENTS
+from rho7.epi.trend import FALLING_RHO7
 from rho7.report import words
-from rho7.report.pages.situation import FALLING_RHO7, Entry, Situation
+from rho7.report.pages.situation import Entry, Situation
 
 _NAMED = 4
 _COVERAGE = {

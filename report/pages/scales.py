@@ -12,8 +12,8 @@ from math import floor, log10
 import numpy as np
 
 from rho7.epi.rules import GROWTH_RHO7
+from rho7.epi.trend import FALLING_RHO7
 from rho7.report.charts.style import COOL, HEAT, TREND
-from rho7.report.pages.situation import FALLING_RHO7
 
 PALETTES = {"h": HEAT, "c": COOL, "t": TREND}
 """A shade's CSS class is its palette's letter and its position."""

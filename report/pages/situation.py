@@ -11,7 +11,7 @@ from rho7.epi.columns import COLUMNS, Column
 from rho7.epi.days import to_date
 from rho7.epi.errors import Refusal
 from rho7.epi.flags import DOUBTS, MAY_HIDE_CASES, MEANINGS
-from rho7.epi.rules import GROWTH_RHO7
+from rho7.epi.trend import direction
 from rho7.report import words
 from rho7.report.maps.countries import countries_among
 from rho7.state.datasets import require_clock
@@ -19,19 +19,11 @@ from rho7.state.regions import Region
 from rho7.state.search import index_of
 from rho7.state.tables import Row, View
 
-FALLING_RHO7 = 0.9
-_SAME_RHO7 = 0.05
 _CONTINENT = 10_000_000
 """No place of so many people lacks a country's code, unless it is a sum of countries."""
 
-"""The flags that make a value doubtful; the others say why one is unknown."""
-
 
 _CLEANED = Column("cleaned", "", 2, "ρ7 with flagged days at their expected values", lambda a: a.cleaned.rho7)
-
-
-def _trend(rho7: float) -> str:
-    return "growing" if rho7 > GROWTH_RHO7 else "falling" if rho7 < FALLING_RHO7 else "stable"
 
 
 @dataclass(frozen=True)
@@ -82,11 +74,7 @@ class Entry:
     @property
     def trend(self) -> str | None:
         """None where ρ7 cannot tell: on few cases, or if the verdict rests on days that are flagged."""
-        reported, cleaned = self["rho7"], self.cleaned_rho7
-        if reported is None or cleaned is None or "few-cases" in self["flags"]:
-            return None
-        agree = _trend(reported) == _trend(cleaned) or abs(reported - cleaned) < _SAME_RHO7
-        return _trend(reported) if agree else None
+        return None if "few-cases" in self["flags"] else direction(self["rho7"], self.cleaned_rho7)
 
     def text(self, column: str) -> str:
         value = self[column]

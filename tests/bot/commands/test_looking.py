@@ -157,6 +157,12 @@ def test_a_ceiling_that_the_forecast_passes_comes_with_a_warning(store, ana):
     assert "Do not count on it: the forecast passes K" in ana.say("/forecast Spain")
 
 
+def test_a_backlog_that_leaves_the_window_is_not_called_a_fall(store, ana):
+    load(store, [daily("ES", START, name="Spain", population=1_000_000, cases=[30] * 30 + [600] + [30] * 8)])
+    assert "Trend: unclear (ρ7 0.51)" in ana.say("/status Spain")
+    assert "trend unclear [backlog]" in ana.say("/top")
+
+
 def test_a_short_series_says_why_it_has_no_forecast(store, ana):
     Reporter(store).history(cases=[5] * 6)
     assert "There is no forecast: a forecast needs two weeks of counts." in ana.say("/forecast Spain")
