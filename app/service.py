@@ -112,16 +112,21 @@ class _Service:
             pipeline = pipeline or await stack.enter_async_context(
                 open_pipeline(settings, store, service=True)
             )
-            self._add(poll_feeds(settings, store, pipeline.publish, self._stop))
+            self._add(poll_feeds(settings, store, pipeline.publish, self._stop), "No feed is configured")
         if role.bots:
             from rho7.bots import run_bots
 
-            self._add(run_bots(settings, store, self._stop))
+            self._add(run_bots(settings, store, self._stop), "No messenger or webhook is configured")
         self._health.phase = "running"
         log.info("rho7 %s is running", role.name)
 
-    def _add(self, part: Coroutine[Any, Any, None]) -> None:
-        self._parts.append(asyncio.create_task(part))
+    def _add(self, part: Coroutine[Any, Any, None], if_idle: str | None = None) -> None:
+        async def run() -> None:
+            await part
+            if if_idle and not self._stop.is_set():
+                log.info(if_idle)
+
+        self._parts.append(asyncio.create_task(run()))
 
     def _on_signal(self) -> None:
         if self._stop.is_set():

@@ -17,6 +17,7 @@ from rho7.settings import load_settings
 from rho7.state import backup as backups
 from rho7.state.chats import list_chats
 from rho7.state.datasets import list_datasets
+from rho7.state.rebuilding import check_none_unfinished
 from rho7.state.regions import read_places
 from rho7.state.store import Store
 from rho7.storage import open_store
@@ -38,6 +39,7 @@ def backup(
     if file != _STANDARD_STREAM and file.exists() and not (force and file.is_file()):
         raise Refusal(f"{file} exists. Choose another name{', or add --force' * file.is_file()}.")
     with open_store(load_settings()) as store:
+        check_none_unfinished(store)
         taken, contents = backups.take_backup(store), _contents(store)
         if not (list_datasets(store) or list_chats(store)):
             raise Refusal("There is nothing to back up. Check RHO7_DATA_DIR or RHO7_REDIS_URL.")

@@ -79,6 +79,7 @@ class Installation(ExitStack):
         self.publisher = enter(closing(Publisher(self.cluster)))
         self.workers, self.bot = [self.rho7.start("worker") for _ in range(2)], self.rho7.start("bot")
         self.wait_for_workers()
+        self.wait_for_bot()
 
     def kill_worker(self, dice):
         worker = self.workers.pop(dice.randrange(len(self.workers)))
@@ -111,6 +112,7 @@ class Installation(ExitStack):
         self.bot.kill()
         self.bot.wait()
         self.bot = self.rho7.start("bot")
+        self.wait_for_bot()
 
     def take_messengers_down(self, dice):
         for server in (self.telegram, self.receiver):
@@ -134,6 +136,10 @@ class Installation(ExitStack):
         if self.bot.poll() is not None:
             self.crashes.append(self.bot.log)
             self.bot = self.rho7.start("bot")
+
+    def wait_for_bot(self):
+        """The next fault is to meet a bot at work. One that starts without Redis only says so and exits."""
+        wait_until(lambda: self.supervise() or "Serving telegram" in self.bot.log.read_text(), "the bot", 400)
 
     def wait_for_workers(self):
         def are_ready():
