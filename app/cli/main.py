@@ -1,5 +1,6 @@
 """The `rho7` command. A command's module is imported only when it runs, which keeps start-up short."""
 
+import gc
 import os
 import sys
 from importlib import import_module
@@ -10,6 +11,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from rho7.epi.errors import Refusal
+from rho7.runtime import tune
 
 COMMANDS = {
     "Start": {
@@ -105,9 +107,10 @@ def rho7(
 
 
 def main() -> None:
-    # The arrays are too small for BLAS threads, and starting them costs more than NumPy's import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune()
     try:
         app(prog_name="rho7")
     except Refusal as refusal:
         sys.exit(f"rho7: {refusal}")
+    finally:
+        gc.freeze()  # spares the exit a last walk over every object

@@ -1,0 +1,55 @@
+"""`make bench`, or `make bench ARGS="ingest latency"` for some: prints the table of docs/performance.md."""
+
+import os
+import platform
+import sys
+from collections.abc import Iterator
+
+from benchmarks import answers, commands, fanout, fits, latency, scaling, throughput
+from benchmarks.figures import Figure
+from rho7.runtime import tune
+
+
+def _fits() -> Iterator[Figure]:
+    found = fits.measure()
+    sides = "{batched_microseconds:.1f} µs a fit against {curve_fit_microseconds:,.0f}".format_map(found)
+    yield Figure("Speed of 10,000 Gompertz fits, over `curve_fit`'s", found["times_faster"], sides, 100)
+    sides = "of the {curve_fit_converged:.0%} where `curve_fit` converges".format_map(found)
+    yield Figure("Percent of them with no worse a minimum", 100 * found["no_worse_minimum"], sides, 99.5)
+
+
+def _answers() -> Iterator[Figure]:
+    found = answers.measure()
+    sides = "median {median_ms:.1f} ms, {regions:,} regions stored".format_map(found)
+    yield Figure("Milliseconds for a text answer, 95th percentile", found["p95_ms"], sides, at_most=20)
+
+
+def _fanout() -> Iterator[Figure]:
+    found = fanout.measure()
+    sides = "{reached_once:,} reached once; simulated clock".format_map(found)
+    yield Figure(
+        "Share of Telegram's rate, to 10,000 subscribers", found["share_of_permitted_rate"], sides, 0.9
+    )
+
+
+BENCHMARKS = {
+    "ingest": commands.ingest,
+    "start-up": commands.start_up,
+    "throughput": throughput.throughput,
+    "latency": latency.latency,
+    "fits": _fits,
+    "history": scaling.history,
+    "regions": scaling.regions,
+    "answers": _answers,
+    "fanout": _fanout,
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+        sys.exit(f"There is no benchmark {min(unknown)}. Choose of: {', '.join(BENCHMARKS)}")
+    tune()
+    print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}\n")
+    print("| Measure | Figure | Behind it | Target |\n| --- | --: | --- | --- |")
+    for name in sys.argv[1:] or BENCHMARKS:
+        for figure in BENCHMARKS[name]():
+            print(figure, flush=True)
