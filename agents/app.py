@@ -15,7 +15,7 @@ from rho7.agents.bus import Bus
 from rho7.agents.metrics import BATCH_SECONDS
 from rho7.agents.relay import Relay
 from rho7.agents.work import HANDLERS
-from rho7.agents.work_thread import WorkThread
+from rho7.agents.work_threads import WorkThreads
 from rho7.epi.errors import Refusal
 from rho7.epi.method import Methods
 from rho7.state.outbox import Parcel
@@ -37,16 +37,18 @@ class Agents:
 
     def __init__(self, bus: Bus, store: Store, methods: Methods, *, service: bool) -> None:
         self.bus, self._store, self._methods, self._service = bus, store, methods, service
-        self._thread = WorkThread(patient=service)
-        self._call = self._thread.call
+        self._threads = WorkThreads(patient=service)
+        self._call = self._threads.call
         self._relay = Relay(bus, store, self._call)
         self._failure: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._batches = {topic: Batches() for topic in AGENT_OF}
+        self._batches[Topic.REFITS].gives_way_to = self._batches[Topic.DATAPOINTS]
         for topic, name in AGENT_OF.items():
             bus.app.agent(bus.source(topic), name=f"rho7.{name}")(self._agent(topic))
 
-    async def _process(self, topic: Topic, stream: StreamT[Any], batches: Batches) -> None:
+    async def _process(self, topic: Topic, stream: StreamT[Any]) -> None:
         """The commit order."""
-        async for events in batches:
+        async for events in self._batches[topic]:
             messages = [Incoming(e.message.key, e.message.value, e.message.timestamp) for e in events]
             # 1. State and outbox, in one atomic write.
             parcels = await self._call(partial(self._handle, topic, messages))
@@ -63,10 +65,9 @@ class Agents:
 
     def _agent(self, topic: Topic) -> Callable[[StreamT[Any]], Coroutine[Any, Any, None]]:
         async def agent(stream: StreamT[Any]) -> None:
-            batches = Batches(stream)
-            processing = self._spawn(self._process(topic, stream, batches))
+            processing = self._spawn(self._process(topic, stream))
             try:
-                await batches.collect()
+                await self._batches[topic].collect(stream)
             finally:
                 processing.cancel()
 
@@ -86,11 +87,12 @@ class Agents:
             for task in tasks:
                 task.cancel()
             await app.stop()
-            self._thread.close()
+            self._threads.close()
             self._failure.cancel() or self._failure.exception()
 
     async def _start(self) -> None:
         await self.bus.app.start()
+        self.bus.app.sensors.remove(self.bus.app.monitor)  # it costs per message, and nothing reads it
         self.bus.app.flow_control.resume()
         await self._relay.adopt_orphans(older_than=0)
         self._relay.add(await self._call(partial(housekeeping.follow_settings, self._store, self._methods)))
@@ -123,14 +125,14 @@ class Agents:
 
     def trouble(self) -> str | None:
         """Why the agents cannot work now."""
-        return self._thread.trouble or self.bus.trouble()
+        return self._threads.trouble or self.bus.trouble()
 
     async def _watch_progress(self) -> None:
         """A worker that hangs keeps its partitions from the others, so it had better end."""
         excused_until = 0.0
         while True:
             await asyncio.sleep(1)
-            if self._thread.trouble:
+            if self._threads.trouble:
                 excused_until = time.monotonic()
             if time.monotonic() - max(self.bus.stalled_since(), excused_until) > STALL_SECONDS:
                 cause = self.bus.trouble() or "its consumer is stuck"

@@ -7,32 +7,45 @@ idle and cuts batches by the clock, which keeps them small just when a backlog n
 import asyncio
 import time
 from collections.abc import AsyncIterator
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from faust import Stream
 from faust.types import EventT, StreamT
 
 MOST_EVENTS = 20_000
 _MOST_BYTES = 16 << 20
-_LULL = 0.002
-"""A batch is complete when no event has come for this many seconds..."""
-_PATIENCE = 0.05
-"""...or when it has been open for this long..."""
-_PATIENCE_WHEN_BEHIND, _LULL_WHEN_BEHIND = 2.0, 0.05
-"""...but in a backlog, throughput counts for more than delay."""
+_LONGEST_GIVING_WAY = 1.0
+
+
+class _Pace(NamedTuple):
+    """In seconds: a batch is complete after this long without an event, or after this long in all."""
+
+    lull: float
+    patience: float
+
+
+_PROMPT = _Pace(lull=0.002, patience=0.25)
+_BEHIND = _Pace(lull=0.05, patience=2.0)
+"""In a backlog, throughput counts for more than delay."""
 
 
 class Batches:
-    def __init__(self, stream: StreamT[Any]) -> None:
-        self._stream = cast(Stream[Any], stream).noack()
+    def __init__(self) -> None:
+        self.gives_way_to: Batches | None = None
+        """While those have work in hand these wait a little, and so grow."""
         self._events: list[EventT[Any]] = []
         self._bytes = 0
+        self._in_hand = False
         self._arrived, self._open = asyncio.Event(), asyncio.Event()
         self._open.set()
 
-    async def collect(self) -> None:
+    @property
+    def busy(self) -> bool:
+        return self._in_hand or bool(self._events)
+
+    async def collect(self, stream: StreamT[Any]) -> None:
         """Runs beside the loop over the batches."""
-        async for event in self._stream.events():
+        async for event in cast(Stream[Any], stream).noack().events():
             self._events.append(event)
             self._bytes += len(event.message.value or b"")
             self._arrived.set()
@@ -44,15 +57,23 @@ class Batches:
     async def __aiter__(self) -> AsyncIterator[list[EventT[Any]]]:
         while True:
             await self._arrived.wait()
+            await self._give_way()
             await self._let_it_fill()
-            events, self._events, self._bytes = self._events, [], 0
+            events, self._events, self._bytes, self._in_hand = self._events, [], 0, True
             self._arrived.clear()
             self._open.set()
             yield events
+            self._in_hand = False
+
+    async def _give_way(self) -> None:
+        for _ in range(100):
+            if not (self.gives_way_to and self.gives_way_to.busy):
+                return
+            await asyncio.sleep(_LONGEST_GIVING_WAY / 100)
 
     async def _let_it_fill(self) -> None:
-        behind = time.time() - (self._events[0].message.timestamp or 0) > _PATIENCE_WHEN_BEHIND
-        lull, patience = (_LULL_WHEN_BEHIND, _PATIENCE_WHEN_BEHIND) if behind else (_LULL, _PATIENCE)
+        age = time.time() - (self._events[0].message.timestamp or 0)
+        lull, patience = _BEHIND if age > _BEHIND.patience else _PROMPT
         deadline, count = time.monotonic() + patience, 0
         while count < len(self._events) and self._open.is_set() and time.monotonic() < deadline:
             count = len(self._events)

@@ -28,6 +28,10 @@ async def _until(condition: Callable[[], bool], seconds: float) -> None:
         await asyncio.sleep(0.02)
 
 
+_BETWEEN_POLLS = 0.04
+"""A poll costs as much as dozens of messages, so some are left to gather."""
+
+
 class _ConsumerThread(driver.AIOKafkaConsumerThread):
     async def _commit(self, offsets: Mapping[TP, int]) -> bool:
         """Faust crashes when a commit fails, as one does in any outage. The next makes up for it."""
@@ -94,7 +98,7 @@ class Consumer(driver.Consumer):
         """Hands on every record. Faust drops what it takes for a repeat, even if no agent saw it."""
         try:
             while self._is_reading and not (self.should_stop or fetcher.should_stop):
-                await asyncio.sleep(0)
+                await asyncio.sleep(_BETWEEN_POLLS)
                 async for _, message in self.getmany(timeout=1.0):
                     await self.callback(message)
         except (asyncio.CancelledError, ConsumerStoppedError):

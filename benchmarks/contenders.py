@@ -119,8 +119,8 @@ async def plain_agent(settings, client, handle):
 async def report(client):
     while True:
         await asyncio.sleep(0.01)
-        while finished:
-            await client.hincrby(FINISHED, *finished.popitem())
+        for topic in list(finished):
+            await client.hincrby(FINISHED, topic, finished.pop(topic))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The thread on which the agents compute and talk to Redis."""
+"""The threads on which the agents compute and talk to Redis."""
 
 import asyncio
 import logging
@@ -18,12 +18,12 @@ _T = TypeVar("_T")
 _LONGEST_PAUSE = 2.0
 
 
-class WorkThread:
-    """One thread: several would spend their time handing the interpreter's lock to each other."""
+class WorkThreads:
+    """Enough for every agent at once, so that an alert never queues behind a batch of refits."""
 
     def __init__(self, *, patient: bool) -> None:
         self._patient = patient
-        self._executor = ThreadPoolExecutor(1, "rho7-agents")
+        self._executor = ThreadPoolExecutor(8, "rho7-agents")
         self._waiting: dict[object, str] = {}
 
     @property
