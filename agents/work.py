@@ -16,7 +16,7 @@ from rho7.epi.method import Methods
 from rho7.state import dead_letters, outbox
 from rho7.state.outbox import Parcel
 from rho7.state.store import Store, Write
-from rho7.streams.batch import gather
+from rho7.streams.batch import MOST_REGIONS, gather
 from rho7.streams.events import Alert, DeadLetter, RegionsChanged, decode, regions_changed
 from rho7.streams.limits import LARGEST_MESSAGE
 from rho7.streams.topics import Incoming, Outgoing, Topic
@@ -39,7 +39,8 @@ def refit_regions(store: Store, methods: Methods, messages: Sequence[Incoming]) 
     requests, refused = _decode_all(RegionsChanged, messages)
     reviews: list[Outgoing] = []
     for dataset, ids, sent_at in _merged(requests):
-        refit(store, dataset, ids, methods[dataset])
+        for first in range(0, len(ids), MOST_REGIONS):
+            refit(store, dataset, ids[first : first + MOST_REGIONS], methods[dataset])
         # All of them: an earlier try may have stored a forecast and died before asking for its review.
         reviews += regions_changed(Topic.REVIEWS, dataset, ids, sent_at)
     return outbox.post(store, reviews) + _bury(store, Topic.REFITS, refused)

@@ -130,7 +130,6 @@ async def publish_load(
         if replay:
             await pipeline.drain()
         advance(sum(len(history.days) or 1 for history in step) / total)
-    await pipeline.drain()
 
 
 def _in_steps(histories: Sequence[History], total: int) -> Iterator[list[History]]:

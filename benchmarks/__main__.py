@@ -42,6 +42,7 @@ BENCHMARKS = {
     "regions": scaling.regions,
     "answers": _answers,
     "fanout": _fanout,
+    "long-commands": commands.long_commands,
 }
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ from tests.support.cli import Rho7
 from tests.support.shared import SHARED
 
 RHO7 = Path(sys.executable).with_name("rho7")
+ECDC = SHARED / "data/ecdc/worldwide-2020-12-14.xlsx"
 
 
 def ingest(rounds: int = 5) -> Iterator[Figure]:
@@ -27,12 +28,15 @@ def ingest(rounds: int = 5) -> Iterator[Figure]:
             ours.append(_run(user, RHO7, "ingest", COUNTIES, "--population", POPULATIONS))
             theirs.append(_run(user, sys.executable, SHARED / "tools/reference.py", COUNTIES))
         assert len(user.json("status", "--columns", "epg")) == 3269
-    (seconds, mebibytes), (script_seconds, script_mebibytes) = (
+    (seconds, mebibytes, processor), (script_seconds, script_mebibytes, script_processor) = (
         map(median, zip(*runs, strict=True)) for runs in (ours, theirs)
     )
     sides = f"{seconds:.2f} s against {script_seconds:.2f} s"
     yield Figure("Time to ingest the counties, over the script's", seconds / script_seconds, sides, at_most=1)
-    yield Figure("Its peak memory, MiB", mebibytes, f"the script: {script_mebibytes:.0f}", at_most=1024)
+    sides = f"twice the larger of its two processes; the script takes {script_mebibytes:.0f}"
+    yield Figure("Its peak memory in MiB, at most", 2 * mebibytes, sides, at_most=1024)
+    sides = f"{processor:.2f} s against {script_processor:.2f} s"
+    yield Figure("Its processor time, over the script's", processor / script_processor, sides)
 
 
 def start_up(rounds: int = 11) -> Iterator[Figure]:
@@ -43,7 +47,7 @@ def start_up(rounds: int = 11) -> Iterator[Figure]:
     }
     with TemporaryDirectory() as folder:
         user = Rho7(Path(folder))
-        user("ingest", SHARED / "data/ecdc/worldwide-2020-12-14.xlsx")
+        user("ingest", ECDC)
         runs = [[_run(user, *command)[0] for command in commands.values()] for _ in range(rounds)]
     seconds = dict(zip(commands, map(median, zip(*runs, strict=True)), strict=True))
     pandas = seconds.pop("pandas")
@@ -52,12 +56,23 @@ def start_up(rounds: int = 11) -> Iterator[Figure]:
         yield Figure(f"Time of `{name}`, over `import pandas`", own / pandas, sides, at_most=1)
 
 
-def _run(user: Rho7, *command: object) -> tuple[float, float]:
-    """Seconds from start to exit, and peak memory in MiB."""
+def long_commands() -> Iterator[Figure]:
+    with TemporaryDirectory() as folder:
+        user = Rho7(Path(folder))
+        user("ingest", ECDC)
+        report, *_ = _run(user, RHO7, "report", "--out", "site")
+        wave, *_ = _run(user, RHO7, "plan", "wave", "--a14", 75, "--runs", 1, "--summary")
+    yield Figure("Seconds for the report of 214 countries", report, at_most=60)
+    yield Figure("Seconds for a wave of a million agents over 180 days", wave, at_most=10)
+
+
+def _run(user: Rho7, *command: object) -> tuple[float, float, float]:
+    """Seconds from start to exit, peak memory in MiB, and seconds of the processor."""
     started = time.perf_counter()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     with subprocess.Popen(list(map(str, command)), cwd=user.folder, env=user.env, **quiet) as process:
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     assert process.returncode == 0, command
-    return time.perf_counter() - started, usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
+    mebibytes = usage.ru_maxrss / (1 << (20 if sys.platform == "darwin" else 10))
+    return time.perf_counter() - started, mebibytes, usage.ru_utime + usage.ru_stime

@@ -5,6 +5,7 @@ Each counts the messages that it has finished, per topic, in one Redis hash.
 
 import asyncio
 import json
+import logging
 import sys
 import warnings
 from collections import Counter
@@ -127,4 +128,5 @@ if __name__ == "__main__":
     settings = load_settings()
     contender = {"rho7": rho7, "ack-only": ack_only, "per-event": per_event}[sys.argv[1]]
     tune()
+    logging.getLogger("aiokafka").setLevel(logging.ERROR)  # it warns of every rebalance
     asyncio.run(contender(settings, redis.asyncio.from_url(settings.redis_url)))

@@ -20,6 +20,9 @@ from rho7.streams.topics import Incoming
 
 POINT = np.dtype([("row", "i4"), ("day", "i4"), ("signal", "u1"), ("value", "f8"), ("issue", "i8")])
 
+MOST_REGIONS = 4000
+"""In one read and write. More would gain nothing, and keep Redis from its other clients."""
+
 _ISSUE_DAY_SHIFT = 44
 _CODES = {signal: code for code, signal in enumerate(SIGNALS)}
 _signals_of = attrgetter(*SIGNALS)
@@ -122,7 +125,7 @@ def gather(
                 )
             point = decode(Datapoint, message.value)
             batch = open_batches.get(point.dataset)
-            if batch is None or batch.size >= most:
+            if batch is None or batch.size >= most or len(batch.mentions) > MOST_REGIONS:
                 batches.append(batch := Batch(point.dataset, message.sent_at))
                 open_batches[point.dataset] = batch
             batch.add(point, message.sent_at, latest)

@@ -10,7 +10,7 @@ from rho7.epi.arrays import Floats
 from rho7.epi.days import to_date
 from rho7.streams.events import FORMAT
 from rho7.streams.history import History
-from rho7.streams.limits import LARGEST_MESSAGE
+from rho7.streams.limits import LARGEST_MESSAGE, LARGEST_VALUE
 from rho7.streams.topics import Outgoing, Topic, region_key
 
 ATTRIBUTES = ("name", "parent", "population", "code", "label", "source")
@@ -37,7 +37,11 @@ def pack(history: History, issued: date | None = None) -> Iterator[Outgoing]:
 
 
 def _spread(values: Floats, positions: np.ndarray) -> list[float]:
-    dense = np.full(positions[-1] + 1, np.nan)
-    dense[positions] = values
-    spread: list[float] = dense.tolist()
+    dense = values
+    if len(positions) <= positions[-1]:
+        dense = np.full(positions[-1] + 1, np.nan)
+        dense[positions] = values
+    # Whole numbers are written and read in half the time.
+    is_whole = (dense == np.floor(dense)).all() and np.abs(dense).max() <= LARGEST_VALUE
+    spread: list[float] = (dense.astype(np.int64) if is_whole else dense).tolist()
     return spread

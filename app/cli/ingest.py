@@ -15,7 +15,8 @@ from rho7.cli.options import Format, date_option
 from rho7.cli.output import note, print_rows, progress
 from rho7.epi.errors import Refusal
 from rho7.epi.signals import SIGNALS
-from rho7.loading import Load, own_formats, plan_load, publish_load, read_tables
+from rho7.halving import Halves, in_halves
+from rho7.loading import own_formats, plan_load, publish_load, read_tables
 from rho7.pipeline import open_pipeline
 from rho7.settings import Settings, load_settings
 from rho7.state.store import Store
@@ -131,7 +132,8 @@ def ingest(
         load = plan_load(store, settings.methods, readings, dataset, issued)
         show_warnings(load)
         prepare(settings, store)
-        asyncio.run(_publish(settings, store, load, replay))
+        with in_halves(settings, store, load, replay=replay) as halves:
+            asyncio.run(_publish(settings, store, halves, replay))
     if format == "table":
         show_summary(load)
     else:
@@ -156,15 +158,16 @@ def _read(
     settings: Settings, sources: Sequence[str], tables: Sequence[str], options: ReadOptions
 ) -> list[Reading]:
     with progress("Reading", None):
-        reading = in_background(
-            lambda: [*(read_source(s, options) for s in sources), *read_tables(tables, options)]
-        )
-        # Unpacking and splitting leave Python idle for about as long as these take to load.
+        reading = in_background(lambda: [read_source(source, options) for source in sources])
+        # Unpacking and splitting leave Python idle for about as long as the next two lines take.
         import_module("rho7.streams.kafka" if settings.kafka else "rho7.agents.app")
-        return reading.result()
+        facts = in_background(lambda: read_tables(tables, options))
+        return reading.result() + facts.result()
 
 
-async def _publish(settings: Settings, store: Store, load: Load, replay: bool) -> None:
+async def _publish(settings: Settings, store: Store, halves: Halves, replay: bool) -> None:
     with progress("Replaying" if replay else "Loading", 1) as advance:
         async with open_pipeline(settings, store) as pipeline:
-            await publish_load(pipeline, load, replay=replay, advance=advance)
+            await publish_load(pipeline, halves.own, replay=replay, advance=advance)
+            if rest := await halves.left_undone():
+                await publish_load(pipeline, rest)

@@ -22,8 +22,8 @@ def test_the_demo_shows_alerts_then_risk_and_leaves_the_users_data_alone(rho7):
 def test_the_demo_takes_real_data_and_can_keep_it(rho7):
     shown = rho7("demo", data("ecdc/worldwide-2020-08-11.csv.gz"), "--keep", "kept").stdout
     assert "SIMULATED" not in shown
-    assert "the first 20 of 209" in shown
-    assert len(rho7.json("--data-dir", "kept", "status")) == 209
+    assert "the first 20 of 210" in shown
+    assert len(rho7.json("--data-dir", "kept", "status")) == 210
     assert "kept is in use" in rho7.refusal("demo", "--keep", "kept")
 
 
