@@ -21,7 +21,7 @@ from rho7.cli.options import (
 from rho7.cli.output import Row, Shown, note, print_rows
 from rho7.epi.columns import CORE, Column, choose_columns
 from rho7.epi.days import to_date
-from rho7.epi.flags import MEANINGS
+from rho7.epi.flags import MAY_HIDE_CASES, MEANINGS
 from rho7.epi.method import RhoVariant
 from rho7.settings import load_settings
 from rho7.state.alerts import alert_rows
@@ -204,6 +204,8 @@ def _shown(columns: Sequence[Column], rows: Sequence[Row]) -> list[Shown]:
 
 
 def _worded(row: Row) -> Row:
+    if row.get("risk") == "low" and MAY_HIDE_CASES.intersection(row["flags"]):
+        return {**row, "risk": "low?"}
     if "stale" in row["flags"] and row["last_report"]:
         others = [flag for flag in row["flags"] if flag != "stale"]
         return {**row, "flags": [f"no data since {row['last_report']}", *others]}

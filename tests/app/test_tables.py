@@ -51,6 +51,14 @@ def test_status_is_by_epg_with_the_unknown_last_and_said_in_words(towns):
     assert "Counting cases" in done.stderr
 
 
+def test_a_low_risk_on_doubtful_counts_does_not_look_calm(towns, store):
+    load(store, [daily("stuck", "2020-12-15", cases=[300] * 30 + [0] * 20, population=1_000_000)])
+    assert " low? " in towns("status", "stuck").stdout
+    assert [(row["risk"], row["flags"]) for row in towns.json("status", "stuck")] == [
+        ("low", ["few-cases", "frozen"])
+    ]
+
+
 def test_json_and_csv_hold_the_same_rows_with_the_public_keys(towns):
     rows = towns.json("status", "--date", "2021-01-20")
     lines = list(
