@@ -1,9 +1,11 @@
 """The `rho7` command. A command's module is imported only when it runs, which keeps start-up short."""
 
+import codecs
 import gc
 import os
 import sys
 from importlib import import_module
+from io import TextIOWrapper
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -106,8 +108,17 @@ def rho7(
     os.environ.update({f"RHO7_{name}": str(value) for name, value in flags.items() if value is not None})
 
 
+def _write_any_name() -> None:
+    """Names and ρ are not ASCII. Such a locale is rarely a choice, so it gets UTF-8; others get escapes."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            is_ascii = codecs.lookup(stream.encoding).name == "ascii"
+            stream.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")
+
+
 def main() -> None:
     tune()
+    _write_any_name()
     try:
         app(prog_name="rho7")
     except Refusal as refusal:

@@ -59,6 +59,15 @@ def test_a_low_risk_on_doubtful_counts_does_not_look_calm(towns, store):
     ]
 
 
+@pytest.mark.parametrize(("encoding", "title"), [("ascii", "ρ7"), ("latin-1", r"\u03c17")])
+def test_a_narrow_encoding_ends_no_command(towns, encoding, title):
+    command = [sys.executable, "-m", "rho7", "status"]
+    done = subprocess.run(
+        command, env=towns.env | {"PYTHONIOENCODING": encoding}, capture_output=True, check=True
+    )
+    assert title.encode() in done.stdout
+
+
 def test_json_and_csv_hold_the_same_rows_with_the_public_keys(towns):
     rows = towns.json("status", "--date", "2021-01-20")
     lines = list(
