@@ -44,7 +44,7 @@ class Records:
 
     def split(self, parts: Sequence[Sequence[int]]) -> Iterator["Records"]:
         """The records of each list of rows, with their positions in that list as rows."""
-        size = max(self.rows.max(initial=0), max(map(max, parts), default=0)) + 1
+        size = max([int(self.rows.max(initial=0)), *(max(rows) for rows in parts)]) + 1
         part_of, position = np.full(size, len(parts), np.uint16), np.zeros(size, np.int32)
         for number, rows in enumerate(parts):
             part_of[rows], position[rows] = number, np.arange(len(rows))
