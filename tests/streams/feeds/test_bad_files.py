@@ -77,7 +77,7 @@ def test_a_blank_is_missing_and_a_negative_count_is_kept():
         ("<!DOCTYPE html><h1>Not found</h1>", "a web page"),
         ('[{"date": "2020-01-01", "region": "A", "ca', "not valid JSON, or is cut off"),
         ("[" * 100_000, "nested too deeply"),
-        (gzip.compress(GOOD.encode())[:-12], "damaged or cut off"),
+        (gzip.compress(GOOD.encode(), mtime=0)[:-12], "damaged or cut off"),
         (b"PK\x03\x04" + bytes(50), "damaged or cut off"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\1\0", "not a table"),
     ],
@@ -106,7 +106,7 @@ def test_the_size_limit_holds_unpacked_and_downloaded_too(tmp_path, monkeypatch)
     large = GOOD.encode() + b"\n" * (1 << 20)
     with zipfile.ZipFile(archive := BytesIO(), "w", zipfile.ZIP_DEFLATED) as members:
         members.writestr("a.csv", large)
-    for content in (large, gzip.compress(large), archive.getvalue()):
+    for content in (large, gzip.compress(large, mtime=0), archive.getvalue()):
         (tmp_path / "large").write_bytes(content)
         with pytest.raises(Refusal, match="over the limit of 1 MiB"):
             read_source(str(tmp_path / "large"))
