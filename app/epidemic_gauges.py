@@ -9,6 +9,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from redis import RedisError
 
+from rho7.epi.cadence import stale_after
 from rho7.epi.days import to_day
 from rho7.epi.growth import RISKS
 from rho7.epi.method import Methods
@@ -86,6 +87,6 @@ class EpidemicGauges(Collector):
             if not now.is_stale(present, stale_days):
                 values[id] |= {name: getattr(now, name) for name in ("a14", "rho7", "epg", "degree", "risk")}
         for id, care in read_care(self.store, dataset).items():
-            if present - care.day <= stale_days + 7 * (id in latest and latest[id].weekly):
+            if present - care.day <= stale_after(stale_days, id in latest and latest[id].weekly):
                 values.setdefault(id, {}).update(icu=care.icu, icu_rate=care.icu_rate)
         return values

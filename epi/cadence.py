@@ -49,7 +49,12 @@ class Cadence:
         return np.asarray(recent[self.reported] - 1)
 
     def overdue(self, stale_days: int) -> Bools:
-        return np.asarray(self.age > stale_days + 7 * self.weekly)
+        return np.asarray(self.age > stale_after(stale_days, self.weekly))
+
+
+def stale_after(stale_days: int, weekly: bool | Bools) -> int | Ints:
+    """The days of silence that a series is allowed: a week more if it is weekly."""
+    return stale_days + 7 * weekly
 
 
 def cadence_of(x: Floats, *, flow: bool) -> Cadence:

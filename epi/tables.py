@@ -8,6 +8,7 @@ import numpy as np
 
 from rho7.epi.arrays import Bools, Floats, Ints, last_index
 from rho7.epi.assessment import Assessment
+from rho7.epi.cadence import stale_after
 from rho7.epi.columns import Column
 from rho7.epi.flags import Flag, flag_names
 from rho7.epi.flows import reports
@@ -30,7 +31,7 @@ def status_days(assessment: Assessment, day: int, *, or_later: bool) -> tuple[In
     last_report = last_index(pulse.reported & allowed)
     last_value = last_index(_any_value(assessment) & allowed)
     weekly = pulse.weekly[np.arange(len(last_report)), last_report]
-    limit = assessment.method.stale_days + 7 * weekly
+    limit = stale_after(assessment.method.stale_days, weekly)
     stale = (day - days[np.where(last_report < 0, last_value, last_report)] > limit) & (last_value >= 0)
     shown = np.where(
         pulse is assessment.cadence, last_index(~assessment.silent & pulse.running & allowed), last_report
@@ -98,7 +99,7 @@ def _last_reports(assessment: Assessment, signal: str, rows: Ints, today: Ints) 
     cadence = reports(assessment, signal)
     newest = np.minimum(today, assessment.panel.shape[1] - 1)
     reported = np.maximum(newest - cadence.age[rows, newest], 0)
-    limit = assessment.method.stale_days + 7 * cadence.weekly[rows, reported]
+    limit = stale_after(assessment.method.stale_days, cadence.weekly[rows, reported])
     return reported, np.asarray(today - reported > limit)
 
 

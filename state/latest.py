@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import msgspec
 from msgspec import Struct
 
+from rho7.epi.cadence import stale_after
 from rho7.state import keys
 from rho7.state.store import Store, Write
 
@@ -27,7 +28,7 @@ class Latest(Struct, array_like=True, frozen=True, gc=False):
     """With flagged days at their expected values."""
 
     def is_stale(self, present: int, stale_days: int) -> bool:
-        return present - self.day > stale_days + 7 * self.weekly
+        return bool(present - self.day > stale_after(stale_days, self.weekly))
 
 
 class Care(Struct, array_like=True, frozen=True, gc=False):

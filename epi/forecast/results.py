@@ -6,6 +6,7 @@ from datetime import date
 import numpy as np
 from msgspec import Struct
 
+from rho7.epi.cadence import stale_after
 from rho7.epi.days import to_date
 from rho7.epi.forecast.calibration import load_calibration
 from rho7.epi.forecast.quantiles import MEDIAN, ends_of, quantiles_of
@@ -96,7 +97,7 @@ class Forecast(Struct, array_like=True, gc=False):
         return self._steps(slice(2, None), 1, [load_calibration().days.shape])
 
     def is_stale(self, present: int, stale_days: int) -> bool:
-        return present - self.day > stale_days + 7 * self.weekly
+        return bool(present - self.day > stale_after(stale_days, self.weekly))
 
     def _steps(self, part: slice, length: int, shapes: list[list[float]]) -> list[Step]:
         if not self.medians[part]:

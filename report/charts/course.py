@@ -8,6 +8,7 @@ import numpy as np
 
 from rho7.epi.arrays import Floats, Ints, last_index, trailing_sum
 from rho7.epi.assessment import Assessment
+from rho7.epi.cadence import stale_after
 from rho7.epi.columns import COLUMNS
 from rho7.epi.days import to_day
 from rho7.epi.errors import Refusal
@@ -53,7 +54,7 @@ class Course:
     @property
     def stale(self) -> bool:
         silence = self.present - int(self.days[self.last])
-        return self.last >= 0 and silence > self.assessment.method.stale_days + 7 * self.weekly
+        return self.last >= 0 and bool(silence > stale_after(self.assessment.method.stale_days, self.weekly))
 
     @cached_property
     def forecast(self) -> Forecast | None:
