@@ -14,6 +14,7 @@ from rho7.bot import notices
 from rho7.bot.conversation import Button, Picture, Reply, Request
 from rho7.bot.router import Bot
 from rho7.epi.errors import Refusal
+from rho7.report.words import printable
 from rho7.state import deliveries
 from rho7.state.aliases import fold
 from rho7.state.store import Store
@@ -21,8 +22,6 @@ from rho7.state.store import Store
 CHAT = "terminal:local"
 
 _STYLES = {"plain": "", "bold": "bold", "italic": "italic", "code": "cyan"}
-# A name from a feed must not move the cursor or start a line of its own.
-_CONTROL_CHARACTERS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 
 
 @dataclass
@@ -56,17 +55,17 @@ class Terminal:
         return bundle is not None
 
     def numbered_choices(self) -> str:
-        return "  ".join(f"[{n}] {_printable(button.label)}" for n, button in enumerate(self.choices, 1))
+        return "  ".join(f"[{n}] {printable(button.label)}" for n, button in enumerate(self.choices, 1))
 
     def choices_as_commands(self) -> list[str]:
-        return [_printable(f"{b.label}: rho7 ask {shlex.quote(b.command)}") for b in self.choices]
+        return [printable(f"{b.label}: rho7 ask {shlex.quote(b.command)}") for b in self.choices]
 
     def _show(self, reply: Reply) -> None:
         for spans in reply.lines:
-            parts = [(_printable(span.text), _STYLES[span.style]) for span in spans]
+            parts = [(printable(span.text), _STYLES[span.style]) for span in spans]
             self.console.print(Text.assemble(*parts), soft_wrap=True)
         for picture in reply.pictures:
-            self.console.print(Text(_printable(picture.description)), soft_wrap=True)
+            self.console.print(Text(printable(picture.description)), soft_wrap=True)
             self.console.print(Text(f"Saved as {self._save(picture)}"), soft_wrap=True)
 
     def _save(self, picture: Picture) -> Path:
@@ -82,7 +81,3 @@ class Terminal:
                 f"Cannot save a chart in {self.charts}: {error.strerror}. Choose another with --charts."
             ) from None
         return path
-
-
-def _printable(text: str) -> str:
-    return text.translate(_CONTROL_CHARACTERS)

@@ -5,6 +5,8 @@ from datetime import date
 
 from rho7.epi.days import to_date
 
+_CONTROL_CHARACTERS = dict.fromkeys([*range(32), *range(127, 160)], " ")
+
 UNKNOWN = "–"
 
 _COUNTED = {"rate": "rate per 100,000", "icu_admissions": "ICU admissions"}
@@ -43,3 +45,8 @@ def listing(items: Sequence[str]) -> str:
 
 def some(count: int, one: str, many: str | None = None) -> str:
     return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def printable(text: str) -> str:
+    """For a terminal: a name from a feed must not move the cursor or start a line of its own."""
+    return text.translate(_CONTROL_CHARACTERS)

@@ -18,13 +18,14 @@ from rho7.bot.rule_words import sentence
 from rho7.bot.terminal import CHAT
 from rho7.cli.chat import converse
 from rho7.cli.load_summary import show_warnings
-from rho7.cli.output import Shown, note, progress, stdout
+from rho7.cli.output import note, progress, stdout
 from rho7.cli.tables import print_status
 from rho7.epi.columns import CORE, choose_columns
 from rho7.epi.days import to_date
 from rho7.epi.errors import Refusal
 from rho7.loading import own_formats, plan_load, read_tables
 from rho7.pipeline import Pipeline, open_pipeline
+from rho7.report.words import printable
 from rho7.settings import Settings, load_settings
 from rho7.simulation import simulate
 from rho7.state import deliveries, notices
@@ -117,7 +118,7 @@ def _show_alerts(store: Store, day: int) -> None:
     """What a subscriber to every region has just been sent, a line each."""
     sent = [n for n in map(notices.decode, deliveries.take_all(store, CHAT)) if isinstance(n, notices.Notice)]
     for notice in sent[:_ALERTS_A_DAY]:
-        name = Shown("name", "").text(notice.name)
+        name = printable(notice.name)
         style = "red" if notice.state == "firing" else "cyan"
         words = f"  {mark_of(notice)} {sentence(notice)}"
         stdout.print(

@@ -11,6 +11,7 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from rho7.report.words import printable
 from rho7.streams.tabular import csv_lines
 
 Row = Mapping[str, Any]
@@ -19,7 +20,6 @@ stdout = Console(highlight=False, markup=False, emoji=False)
 stderr = Console(stderr=True, highlight=False, markup=False, emoji=False, soft_wrap=True)
 
 UNKNOWN = "–"
-_CONTROL_CHARACTERS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Shown:
         if isinstance(value, int | float) and self.decimals is not None:
             whole_count = self.decimals == 0 and value == int(value)
             return f"{value:,.{self.decimals if self.decimals or whole_count else 1}f}"
-        text = str(value).translate(_CONTROL_CHARACTERS)
+        text = printable(str(value))
         return text if self.widest is None or len(text) <= self.widest else f"{text[: self.widest - 1]}…"
 
 
