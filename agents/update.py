@@ -13,7 +13,7 @@ from rho7.agents.alert_log import AlertLog
 from rho7.agents.grouping import enrol_members, recheck_groups
 from rho7.agents.summary import Summary
 from rho7.agents.windows import ALWAYS, UNCHANGED, look_again_from, span_of, window
-from rho7.epi.arrays import Bools, Ints, distinct, last_index
+from rho7.epi.arrays import Bools, Ints, distinct
 from rho7.epi.assessment import Assessment
 from rho7.epi.method import Method
 from rho7.epi.signals import SIGNALS, TOTAL_OF
@@ -173,16 +173,8 @@ class _Update:
                 panel = load_group(self.store, self.batch.dataset, some[0], span)
             else:
                 panel = to_panel(some, own, span)
-            yield rows, Assessment(panel, self.method, self._abandoned(some, Assessment(panel, self.method)))
-
-    @staticmethod
-    def _abandoned(regions: list[Region], assessment: Assessment) -> Bools | None:
-        if all(region.silent_since is None for region in regions):
-            return None
-        last = assessment.panel.start + last_index(assessment.pulse.reported)
-        return np.array(
-            [region.silent_since == day for region, day in zip(regions, last.tolist(), strict=True)]
-        )
+            silent_since = np.array([region.silent_since for region in some], np.float64)
+            yield rows, Assessment(panel, self.method, silent_since)
 
 
 def _is_of(names: Collection[str]) -> Bools:

@@ -21,8 +21,8 @@ MEMORY = 112
 class Assessment:
     panel: Panel
     method: Method
-    abandoned: Bools | None = None
-    """Regions known to have stayed silent since their last report."""
+    silent_since: Floats | None = None
+    """Per region, the day of a report after which it is known to have stayed silent, or NaN."""
 
     @cached_property
     def counts(self) -> Floats:

@@ -108,9 +108,10 @@ class Stale:
 
     def verdict(self, assessment: Assessment) -> Verdict:
         pulse = assessment.pulse
-        known_silent = np.arange(pulse.age.shape[1]) < last_index(pulse.reported)[:, None]
-        if assessment.abandoned is not None:
-            known_silent |= assessment.abandoned[:, None]
+        last = last_index(pulse.reported)
+        known_silent = np.arange(pulse.age.shape[1]) < last[:, None]
+        if assessment.silent_since is not None:
+            known_silent |= (assessment.silent_since == assessment.panel.start + last)[:, None]
         floor = (assessment.stale & known_silent).astype(np.int8)
         return Verdict(floor, _unless(pulse.reported), pulse.age.astype(np.float64))
 
