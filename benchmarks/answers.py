@@ -24,8 +24,6 @@ from rho7.streams.history import History
 from tests.support.loading import daily, load
 from tests.support.servers import RedisServer
 
-TARGET_MS = 20
-
 _DAYS = 300
 _PARENTS = 56
 _SYLLABLES = [

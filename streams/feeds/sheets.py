@@ -36,10 +36,6 @@ class Column:
         return cls(codes, [text_of(cell) for cell in index])
 
     @classmethod
-    def constant(cls, text: str, size: int) -> "Column":
-        return cls(np.zeros(size, np.int32), [text])
-
-    @classmethod
     def stack(cls, columns: Sequence["Column"]) -> "Column":
         index: dict[str, int] = {}
         parts = [
